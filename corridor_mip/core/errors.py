@@ -1,0 +1,17 @@
+"""The exceptions that the library raises on purpose."""
+
+
+class CorridorError(Exception):
+    """Base of every error that this library raises on purpose."""
+
+
+class InputError(CorridorError, ValueError):
+    """An argument or a file is malformed. The message says where."""
+
+
+class InfeasibleError(CorridorError):
+    """The problem is proved to have no feasible solution."""
+
+
+class LimitError(CorridorError):
+    """A limit on size, memory or time stands in the way. Nothing is proved about the problem."""

@@ -1,0 +1,132 @@
+"""What a step and a whole search report."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Step:
+    """The outcome of searching one corridor.
+
+    Attributes
+    ----------
+    solution, objective
+        The best solution found, and its value. That is the incumbent if nothing beats it.
+    is_exact
+        The solution is proved best in the corridor.
+    is_optimal
+        The solution is proved best in the whole problem.
+    in_corridor
+        False if the method went outside the corridor to find the solution.
+    stats
+        Figures of the method's own, such as ``states``, ``variables``, ``rows`` and ``nodes``.
+    """
+
+    solution: Any
+    objective: float
+    is_exact: bool = False
+    is_optimal: bool = field(default=False, kw_only=True)
+    in_corridor: bool = field(default=True, kw_only=True)
+    stats: Mapping[str, float] = field(default_factory=dict, kw_only=True)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class HistoryEntry:
+    """One solution that the search stood on.
+
+    Attributes
+    ----------
+    iteration, seconds
+        Steps completed and time used until then.
+    objective, best_objective
+        This solution's value, and the best value until then.
+    source
+        ``"start"``, ``"reseed"``, or the name of the method that found the solution.
+    is_exact
+        The solution is proved best in the corridor that was searched.
+    """
+
+    iteration: int
+    seconds: float
+    objective: float
+    best_objective: float
+    source: str
+    is_exact: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class SearchState:
+    """What a callback, a stop rule or a reseed rule gets to see.
+
+    Attributes
+    ----------
+    problem, corridor
+        What is being searched. Under ``method="auto"`` the corridor may be None.
+    solution, objective
+        The latest solution and its value.
+    best_solution, best_objective, bound
+        The best over all runs, and the best bound if one is known.
+    iteration, stalled_iterations, seconds
+        Steps completed, steps since the best last improved, and time used.
+    source
+        Where the latest solution came from, as in `HistoryEntry`.
+    rng
+        The search's random generator. Rules that draw from it are repeatable under a seed.
+    """
+
+    problem: Any
+    corridor: Any
+    solution: Any = field(repr=False)
+    objective: float
+    best_solution: Any = field(repr=False)
+    best_objective: float
+    bound: float | None
+    iteration: int
+    stalled_iterations: int
+    seconds: float
+    source: str
+    rng: np.random.Generator = field(repr=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """The outcome of `solve`.
+
+    Attributes
+    ----------
+    solution, objective
+        The best solution over all runs, and its value.
+    bound
+        A value that no solution can beat, or None if none is known.
+    is_optimal
+        The solution is proved optimal.
+    stop_reason
+        ``"optimal"``, ``"fixed_point"``, ``"time_limit"``, ``"max_iterations"``,
+        ``"no_improvement"``, ``"target"``, ``"stop_rule"`` or ``"interrupted"``.
+    seconds
+        Wall time, compilation included.
+    history
+        The start, then each step and each reseed.
+    """
+
+    solution: Any
+    objective: float
+    bound: float | None
+    is_optimal: bool
+    stop_reason: str
+    seconds: float
+    history: Sequence[HistoryEntry] = field(repr=False)
+
+    @property
+    def gap(self) -> float | None:
+        """``|objective - bound| / |objective|``, or None if no bound is known."""
+        if self.bound is None:
+            return None
+        distance = abs(self.objective - self.bound)
+        if self.objective == 0:
+            return math.inf if distance else 0.0
+        return distance / abs(self.objective)

@@ -1,0 +1,160 @@
+"""HiGHS on arrays: exact gaps, warm starts, deadlines and Ctrl-C."""
+
+import math
+import threading
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+import highspy
+import numpy as np
+
+from corridor_mip.core.arrays import Bools, Floats, Ints
+from corridor_mip.core.clock import Deadline
+from corridor_mip.core.errors import CorridorError
+
+Status = Literal["optimal", "infeasible", "unbounded", "stopped"]
+Options = Mapping[str, bool | int | float | str]
+
+_POLL_SECONDS = 0.02
+# HiGHS does not look at its callbacks in presolve or in a sub-MIP. We wait this long, then leave
+# its thread to end by itself.
+_GRACE_SECONDS = 0.25
+
+_STATUSES: dict[Any, Status] = {
+    highspy.HighsModelStatus.kOptimal: "optimal",
+    highspy.HighsModelStatus.kInfeasible: "infeasible",
+    highspy.HighsModelStatus.kUnbounded: "unbounded",
+}
+
+
+class Rows(NamedTuple):
+    """Constraints ``lower <= A x <= upper``, with A in compressed rows."""
+
+    lower: Floats
+    upper: Floats
+    starts: Ints  # one more than there are rows
+    columns: Ints
+    coefficients: Floats
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The end of one solve. Only ``status == "optimal"`` is a proof."""
+
+    status: Status
+    values: Floats | None = None  # the best solution, if there is one
+    bound: float = -math.inf  # no solution has a better objective
+    nodes: int = 0
+    duals: Floats | None = None  # of the rows, for a solved LP
+    found: list[Floats] = field(default_factory=list)  # every improving solution on the way
+
+
+class Highs:
+    """A minimisation model that can grow between solves."""
+
+    def __init__(self, options: Options | None = None) -> None:
+        self._highs = highspy.Highs()
+        self._is_abandoned = False
+        # The thread count stays at its default: HiGHS fails if two models disagree on it.
+        exact = {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
+        self.set_options({**exact, **(options or {})})
+
+    def set_options(self, options: Options) -> None:
+        """Set HiGHS options. Those that the installed version lacks are only tuning, and skipped."""
+        for name, value in options.items():
+            self._highs.setOptionValue(name, value)
+
+    def add_columns(self, costs: Floats, lower: Floats, upper: Floats) -> None:
+        none = np.zeros(0, dtype=np.int32)
+        _require(self._highs.addCols(len(costs), costs, lower, upper, 0, none, none, np.zeros(0)))
+
+    def add_rows(self, rows: Rows) -> None:
+        if self._is_abandoned:
+            return
+        status = self._highs.addRows(
+            len(rows.lower),
+            rows.lower,
+            rows.upper,
+            len(rows.columns),
+            rows.starts[:-1].astype(np.int32),
+            rows.columns.astype(np.int32),
+            rows.coefficients,
+        )
+        _require(status)
+
+    def solve(
+        self, deadline: Deadline, is_integer: Bools | None = None, start: Floats | None = None
+    ) -> Outcome:
+        """Solve as an LP, or as a MIP if some columns are integer. NaN in `start` means unknown."""
+        if self._is_abandoned or deadline.has_passed():
+            return Outcome("stopped")
+        highs = self._highs
+        is_mip = is_integer is not None and bool(is_integer.any())
+        count = highs.getNumCol()
+        kinds = np.zeros(count, np.uint8) if is_integer is None else is_integer.astype(np.uint8)
+        if is_mip or len(highs.getLp().integrality_):
+            highs.changeColsIntegrality(count, np.arange(count, dtype=np.int32), kinds)
+        if is_mip and start is not None:  # last, because any change to the model discards it
+            known = np.flatnonzero(~np.isnan(start)).astype(np.int32)
+            highs.setSolution(len(known), known, start[known])
+        found = self._run(deadline, is_mip)
+        if self._is_abandoned:
+            return Outcome("stopped", found[-1] if found else None, found=found)
+        if highs.getModelStatus() == highspy.HighsModelStatus.kUnboundedOrInfeasible:
+            self.set_options({"presolve": "off"})  # presolve alone cannot tell which
+            found = self._run(deadline, is_mip)
+        return Outcome("stopped") if self._is_abandoned else self._outcome(is_mip, found)
+
+    def _run(self, deadline: Deadline, is_mip: bool) -> list[Floats]:
+        """Run HiGHS in a thread, so that this one stays free to see the deadline and Ctrl-C."""
+        highs = self._highs
+        found: list[Floats] = []
+        has_ended = threading.Event()
+
+        def interrupt_when_late(event: Any) -> None:
+            event.interrupt(deadline.has_passed())
+
+        def run() -> None:
+            try:
+                highs.run()
+            finally:
+                has_ended.set()
+
+        highs.clearCallbacks()
+        if is_mip:
+            highs.cbMipInterrupt += interrupt_when_late
+            highs.cbMipImprovingSolution += lambda event: found.append(
+                np.array(event.data_out.mip_solution)
+            )
+        else:
+            highs.cbSimplexInterrupt += interrupt_when_late
+            highs.cbIpmInterrupt += interrupt_when_late
+        # The limit of an LP is on the model's total run time, that of a MIP on this run's.
+        spent = 0.0 if is_mip else highs.getRunTime()
+        highs.setOptionValue("time_limit", spent + deadline.remaining())
+        try:
+            threading.Thread(target=run, name="corridor-mip-highs").start()
+            while not has_ended.wait(_POLL_SECONDS) and not deadline.has_passed():
+                pass
+        except KeyboardInterrupt:
+            deadline.interrupt()
+        self._is_abandoned = not has_ended.wait(_GRACE_SECONDS)
+        return list(found)
+
+    def _outcome(self, is_mip: bool, found: list[Floats]) -> Outcome:
+        info, solution = self._highs.getInfo(), self._highs.getSolution()
+        status = _STATUSES.get(self._highs.getModelStatus(), "stopped")
+        is_feasible = info.primal_solution_status == highspy.kSolutionStatusFeasible
+        values = np.array(solution.col_value) if is_feasible or status == "optimal" else None
+        if is_mip:
+            return Outcome(status, values, info.mip_dual_bound, info.mip_node_count, found=found)
+        if status != "optimal":
+            return Outcome(status, values)
+        duals = np.array(solution.row_dual)
+        return Outcome(status, values, info.objective_function_value, duals=duals)
+
+
+def _require(status: Any) -> None:
+    if status == highspy.HighsStatus.kError:
+        raise CorridorError("HiGHS refused the model: a coefficient is NaN, or 1e15 or more")

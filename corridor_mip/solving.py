@@ -1,0 +1,184 @@
+"""`solve`: wires a problem, a method and a corridor into the loop."""
+
+import math
+import os
+from collections.abc import Callable
+from concurrent.futures import Executor
+from contextlib import ExitStack
+from dataclasses import replace
+from typing import Any, Literal
+
+from corridor_mip.core.arrays import whole_number
+from corridor_mip.core.errors import InputError, LimitError
+from corridor_mip.core.family import Family
+from corridor_mip.core.loop import run_corridor_method
+from corridor_mip.core.progress import progress_bar
+from corridor_mip.core.protocols import Corridor, Method, Problem, ReseedRule, StopRule, name_of
+from corridor_mip.core.results import Result, SearchState
+from corridor_mip.core.search import Search
+from corridor_mip.core.stopping import Limits
+from corridor_mip.families import family_of
+from corridor_mip.methods import MTZ, as_method
+
+_DEFAULT_SECONDS = 60.0
+_DEFAULT_PATIENCE = 30
+# Past this many cities one MTZ model per step is too slow to be what the name "mtz" should mean.
+_LONG_TOUR = 500
+_LONG_TOUR_WINDOW = 100
+
+
+def solve(
+    problem: Problem,
+    method: str | Method = "auto",
+    *,
+    corridor: Corridor | Literal["auto"] | None = "auto",
+    initial: Any = None,
+    reseed: ReseedRule | Literal["auto"] | None = "auto",
+    time_limit: float | None = None,
+    max_iterations: int | None = None,
+    patience: int | None = None,
+    target: float | None = None,
+    stop: StopRule | None = None,
+    seed: int | None = 0,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    callback: Callable[[SearchState], object] | None = None,
+    progress: bool = False,
+) -> Result:
+    """Solve a problem with the Corridor Method (Sniedovich and Voß, 2006).
+
+    Ctrl-C ends the search and returns the best solution so far.
+
+    Parameters
+    ----------
+    problem
+        A built-in problem, or any object with ``objective(solution)``.
+    method
+        ``"auto"`` combines seeds, corridors and bounds. A name (``"dp"``, ``"mtz"``, ``"dfj"``,
+        ``"flow"``, ``"mip"``) or a method object runs alone, as in the paper. So does the method
+        that fits best if you leave ``"auto"`` but give `corridor` or `reseed`.
+    corridor
+        The corridor to search, or None for the whole problem.
+    initial
+        The solution to start from. Built-in problems can build their own.
+    reseed
+        The rule that gives a new seed at a fixed point. None ends the search there.
+    time_limit, max_iterations, patience, target, stop
+        End after so many seconds, steps, or steps without a new best; at an objective this good;
+        or when ``stop(state)`` is true. Given none but `target`, ``"auto"`` takes a time that
+        suits the problem's size, and another method 60 s with a patience of 30.
+    seed
+        The same seed and `workers` with `max_iterations` give the same result. None is random.
+    workers, executor
+        How many tasks ``"auto"`` runs at once (default: one per core), and where (default: in
+        threads of this process).
+    callback
+        Called with a `SearchState` for each entry of the history.
+    progress
+        Show a progress bar.
+
+    Raises
+    ------
+    InfeasibleError
+        The problem is proved to have no solution.
+    LimitError
+        No feasible solution was found within the limits, or the corridor is too large.
+
+    Examples
+    --------
+    >>> import corridor_mip as cm
+    >>> result = cm.solve(cm.TSP([[0, 2, 9, 4], [2, 0, 3, 8], [9, 3, 0, 1], [4, 8, 1, 0]]))
+    >>> result.solution, result.objective, result.is_optimal
+    ([0, 1, 2, 3], 10, True)
+    """
+    _check_arguments(problem, corridor, reseed, callback, executor)
+    family = family_of(problem)
+    limits = Limits(time_limit, max_iterations, patience, target, stop)
+    if family is not None and all(map(is_auto, (method, corridor, reseed))):
+        run = family.auto
+        if limits.is_open_ended:
+            limits = replace(limits, time_limit=family.default_seconds(problem))
+    else:
+        run = _plain_loop(problem, family, method, corridor, reseed)
+        if limits.is_open_ended:
+            limits = replace(limits, time_limit=_DEFAULT_SECONDS, patience=_DEFAULT_PATIENCE)
+
+    with ExitStack() as stack:
+        callbacks = [] if callback is None else [callback]
+        if progress:
+            callbacks.append(stack.enter_context(progress_bar(limits)))
+        search = Search(
+            problem,
+            limits,
+            seed=None if seed is None else whole_number(seed, "seed"),
+            callbacks=callbacks,
+            workers=_core_count() if workers is None else whole_number(workers, "workers", 1),
+            executor=executor,
+        )
+        try:
+            search.record_start(start_of(search, family, initial))
+            run(search)
+        except KeyboardInterrupt:
+            if not search.history:
+                raise
+            search.deadline.interrupt()
+    result = search.result()
+    if math.isinf(result.objective):
+        raise LimitError(f"no feasible solution was found (stopped by {result.stop_reason})")
+    return result
+
+
+def is_auto(argument: object) -> bool:
+    return isinstance(argument, str) and argument == "auto"
+
+
+def start_of(search: Search, family: Family | None, initial: Any) -> Any:
+    if family is not None:
+        return family.start(search, initial)
+    if initial is None:
+        raise InputError("a problem of your own needs a solution to start from: pass initial=")
+    return initial
+
+
+def _plain_loop(
+    problem: Any, family: Family | None, method: Any, corridor: Any, reseed: Any
+) -> Callable[[Search], None]:
+    """Fill in what was left at "auto", and return the loop with it."""
+    if is_auto(method):
+        fitting = family.methods(problem, corridor) if family else ()
+        if not fitting:
+            raise InputError("no built-in method fits this problem and corridor: pass method=")
+        method = fitting[0]
+    if method == "mtz" and getattr(problem, "size", 0) > _LONG_TOUR:
+        method = MTZ(window=_LONG_TOUR_WINDOW)
+    method = as_method(method)
+    if is_auto(corridor):
+        corridor = family.corridor(problem, name_of(method), None) if family else None
+    if is_auto(reseed):
+        reseed = family.reseed(problem) if family else None
+    return lambda search: run_corridor_method(search, method, corridor, reseed)
+
+
+def _check_arguments(
+    problem: Any, corridor: Any, reseed: Any, callback: Any, executor: Any
+) -> None:
+    if not callable(getattr(problem, "objective", None)):
+        raise InputError(
+            f"a problem needs an objective method, and {type(problem).__name__} has none; "
+            "wrap a matrix in TSP(...), or load a file with read(...)"
+        )
+    if isinstance(corridor, str | int | type) and not is_auto(corridor):
+        raise InputError(f"corridor must be an object like PositionCorridor(3), not {corridor!r}")
+    is_rule = callable(reseed) and not isinstance(reseed, type)
+    if not (reseed is None or is_auto(reseed) or is_rule):
+        raise InputError(f"reseed must be None or a rule like Kick(), not {reseed!r}")
+    if callback is not None and not callable(callback):
+        raise InputError(f"callback must be a function of the search state, not {callback!r}")
+    if executor is not None and not hasattr(executor, "submit"):
+        raise InputError(f"executor must be a concurrent.futures.Executor, not {executor!r}")
+
+
+def _core_count() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

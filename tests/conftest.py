@@ -1,0 +1,37 @@
+import csv
+import json
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=40,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of public instances."""
+    folder = os.environ.get("CORRIDOR_MIP_DATA")
+    if not folder:
+        pytest.skip("set CORRIDOR_MIP_DATA to run the tests on public instances")
+    return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def optima(data):
+    """The listed values of one folder of public instances, by name."""
+
+    def read(folder):
+        with open(data / folder / "optima.csv", newline="") as file:
+            return {row["name"]: json.loads(row["value"]) for row in csv.DictReader(file)}
+
+    return read
