@@ -1,0 +1,44 @@
+"""Finds the coordinates among named columns."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from corridor_mip.core.errors import InputError
+
+_SPELLINGS = {
+    "latitude": {"lat", "latitude", "lattitude", "breite", "breitengrad", "latitud"},
+    "longitude": {"lon", "lng", "long", "longitude", "länge", "längengrad", "longitud"},
+    "x": {"x", "easting"},
+    "y": {"y", "northing"},
+    "z": {"z"},
+}
+_DECORATIONS = {"coord", "coords", "coordinate", "pos", "position", "deg", "degrees", "dd", "gps"}
+
+
+class CoordinateColumns(NamedTuple):
+    indices: list[int]  # latitude then longitude, or x, y and perhaps z
+    is_geographic: bool
+
+
+def coordinate_columns(names: Sequence[object]) -> CoordinateColumns | None:
+    """Where latitude and longitude stand or, failing that, x and y. None if neither pair does."""
+    axes = [_axis_of(str(name)) for name in names]
+    for wanted in (["latitude", "longitude"], ["x", "y", "z"], ["x", "y"]):
+        if all(axis in axes for axis in wanted):
+            for axis in wanted:
+                rivals = [str(name) for name, its in zip(names, axes, strict=True) if its == axis]
+                if len(rivals) > 1:
+                    raise InputError(f"the columns {rivals} all look like the {axis}; keep one")
+            return CoordinateColumns([axes.index(axis) for axis in wanted], "latitude" in wanted)
+    return None
+
+
+def _axis_of(name: str) -> str | None:
+    without_unit = re.sub(r"[(\[].*?[)\]]", " ", name)
+    split_camel_case = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", without_unit)
+    words = set(re.findall(r"[^\W_]+", split_camel_case.lower())) - _DECORATIONS
+    if len(words) != 1:
+        return None
+    word = re.sub(r"coord(inate)?$", "", words.pop())
+    return next((axis for axis, spellings in _SPELLINGS.items() if word in spellings), None)
