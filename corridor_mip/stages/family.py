@@ -1,0 +1,36 @@
+"""The defaults and methods of staged problems."""
+
+from typing import Any
+
+from corridor_mip.core.family import Family
+from corridor_mip.core.search import Search
+from corridor_mip.stages import auto, dp, knapsack_auto, starts
+from corridor_mip.stages.base import Staged
+from corridor_mip.stages.corridor import StateCorridor
+from corridor_mip.stages.knapsack import Packing
+from corridor_mip.stages.widths import MOST_DP_DIMENSIONS, default_corridor
+
+_DEFAULT_SECONDS = 10.0
+
+
+def _methods(problem: Staged, corridor: Any) -> tuple[str, ...]:
+    if not (corridor is None or isinstance(corridor, StateCorridor) or corridor == "auto"):
+        return ()
+    if not problem._has_mip:
+        return ("dp",)
+    return ("dp", "mip") if problem.dimensions <= MOST_DP_DIMENSIONS else ("mip", "dp")
+
+
+def _auto(search: Search) -> None:
+    (knapsack_auto if isinstance(search.problem, Packing) else auto).run(search)
+
+
+FAMILY = Family(
+    methods=_methods,
+    corridor=default_corridor,
+    start=starts.start,
+    reseed=lambda problem: None,
+    dp=dp.search,
+    auto=_auto,
+    default_seconds=lambda problem: _DEFAULT_SECONDS,
+)

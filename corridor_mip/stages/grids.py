@@ -1,0 +1,70 @@
+"""Boxes of integer points: the sets (13) and (15), and the decisions that lead between them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from corridor_mip.core.arrays import Bools, Ints
+from corridor_mip.core.errors import LimitError
+
+MOST_DECISIONS = 2**22  # of one stage
+
+
+class Grid(NamedTuple):
+    """The points from `lower` to `upper` that lie a multiple of `step` above `lower`.
+
+    `lower` and `upper` have one entry per dimension, or one such row per stage.
+    """
+
+    lower: Ints
+    upper: Ints
+    step: Ints
+
+    def at(self, stage: int) -> "Grid":
+        return Grid(self.lower[stage], self.upper[stage], self.step)
+
+    def holds(self, points: Ints) -> Bools:
+        """Which coordinates of `points` are on the grid."""
+        is_within = (self.lower <= points) & (points <= self.upper)
+        return is_within & ((points - self.lower) % self.step == 0)
+
+    def within(self, lower: Ints, upper: Ints) -> "Grid":
+        """The part of the grid between two more bounds."""
+        lower, upper = np.maximum(lower, self.lower), np.minimum(upper, self.upper)
+        return Grid(
+            lower + (self.lower - lower) % self.step,
+            upper - (upper - self.lower) % self.step,
+            self.step,
+        )
+
+    def sizes(self) -> np.ndarray:
+        """The number of points in each row, as floats because it can be astronomical."""
+        return np.prod((self.upper - self.lower) // self.step + 1.0, axis=-1)
+
+
+def box(lower: Ints, upper: Ints) -> Grid:
+    return Grid(lower, upper, np.ones(lower.shape[-1], dtype=np.int64))
+
+
+def branch(rows: Ints, column: int, values: Grid) -> Ints:
+    """Repeat each of `rows` with every value that its own entry of `values` allows in `column`."""
+    counts = np.maximum((values.upper - values.lower) // values.step + 1, 0)
+    require_few_decisions(counts.sum(dtype=np.float64))
+    branched = np.repeat(rows, counts, axis=0)
+    ranks = np.arange(len(branched)) - np.repeat(np.cumsum(counts) - counts, counts)
+    branched[:, column] = np.repeat(values.lower, counts) + ranks * values.step
+    return branched
+
+
+def span(least: int, most: int) -> Ints:
+    """The decisions from `least` to `most`, as a column."""
+    require_few_decisions(most - least + 1)
+    return np.arange(least, most + 1)[:, None]
+
+
+def require_few_decisions(count: float) -> None:
+    if count > MOST_DECISIONS:
+        raise LimitError(
+            f"the DP would have to try {count:.3g} decisions from each state; "
+            "narrow the corridor, give it a larger step, or use the MIP"
+        )
