@@ -132,6 +132,14 @@ def is_auto(argument: object) -> bool:
     return isinstance(argument, str) and argument == "auto"
 
 
+def require_problem(problem: Any) -> None:
+    if not callable(getattr(problem, "objective", None)):
+        raise InputError(
+            f"a problem needs an objective method, and {type(problem).__name__} has none; "
+            "wrap a matrix in TSP(...), or load a file with read(...)"
+        )
+
+
 def start_of(search: Search, family: Family | None, initial: Any) -> Any:
     if family is not None:
         return family.start(search, initial)
@@ -162,11 +170,7 @@ def _plain_loop(
 def _check_arguments(
     problem: Any, corridor: Any, reseed: Any, callback: Any, executor: Any
 ) -> None:
-    if not callable(getattr(problem, "objective", None)):
-        raise InputError(
-            f"a problem needs an objective method, and {type(problem).__name__} has none; "
-            "wrap a matrix in TSP(...), or load a file with read(...)"
-        )
+    require_problem(problem)
     if isinstance(corridor, str | int | type) and not is_auto(corridor):
         raise InputError(f"corridor must be an object like PositionCorridor(3), not {corridor!r}")
     is_rule = callable(reseed) and not isinstance(reseed, type)

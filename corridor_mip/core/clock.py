@@ -5,6 +5,10 @@ Compiling happens once per installation. Were it counted, it would eat the first
 
 import math
 import time
+from collections.abc import Iterable, Iterator
+from typing import TypeVar
+
+Item = TypeVar("Item")
 
 # (seconds spent paused, start of the pause under way). One tuple, so that threads read it whole.
 _pauses: tuple[float, float | None] = (0.0, None)
@@ -41,6 +45,13 @@ class Deadline:
 
     def has_passed(self) -> bool:
         return self.remaining() == 0
+
+    def guard(self, items: Iterable[Item]) -> Iterator[Item]:
+        """Pass on the items of a long loop, and raise `TimeoutError` once time is up."""
+        for index, item in enumerate(items):
+            if index % 256 == 255 and self.has_passed():
+                raise TimeoutError
+            yield item
 
     def within(self, seconds: float | None) -> "Deadline":
         """A deadline that passes after `seconds`, or with this one if that is sooner."""

@@ -16,6 +16,17 @@ from corridor_mip.core.errors import CorridorError
 Status = Literal["optimal", "infeasible", "unbounded", "stopped"]
 Options = Mapping[str, bool | int | float | str]
 
+# Our models start from a good solution, on which HiGHS's own heuristics only spend time.
+NO_HEURISTICS: Options = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_detect_symmetry": False,
+}
+FIRST_SOLUTION: Options = {"mip_max_improving_sols": 1}
+
 _POLL_SECONDS = 0.02
 # HiGHS does not look at its callbacks in presolve or in a sub-MIP. We wait this long, then leave
 # its thread to end by itself.
@@ -47,6 +58,7 @@ class Outcome:
     bound: float = -math.inf  # no solution has a better objective
     nodes: int = 0
     duals: Floats | None = None  # of the rows, for a solved LP
+    reduced_costs: Floats | None = None
     found: list[Floats] = field(default_factory=list)  # every improving solution on the way
 
 
@@ -68,6 +80,15 @@ class Highs:
     def add_columns(self, costs: Floats, lower: Floats, upper: Floats) -> None:
         none = np.zeros(0, dtype=np.int32)
         _require(self._highs.addCols(len(costs), costs, lower, upper, 0, none, none, np.zeros(0)))
+
+    def set_costs(self, costs: Floats) -> None:
+        if not self._is_abandoned:
+            self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
+
+    def set_bounds(self, lower: Floats, upper: Floats) -> None:
+        if not self._is_abandoned:
+            columns = np.arange(len(lower), dtype=np.int32)
+            self._highs.changeColsBounds(len(lower), columns, lower, upper)
 
     def add_rows(self, rows: Rows) -> None:
         if self._is_abandoned:
@@ -151,8 +172,9 @@ class Highs:
             return Outcome(status, values, info.mip_dual_bound, info.mip_node_count, found=found)
         if status != "optimal":
             return Outcome(status, values)
-        duals = np.array(solution.row_dual)
-        return Outcome(status, values, info.objective_function_value, duals=duals)
+        duals, reduced = np.array(solution.row_dual), np.array(solution.col_dual)
+        value = info.objective_function_value
+        return Outcome(status, values, value, duals=duals, reduced_costs=reduced)
 
 
 def _require(status: Any) -> None:

@@ -35,6 +35,11 @@ class Circuit:
         return self.costs.kind != MATRIX
 
     @property
+    def is_undirected(self) -> bool:
+        """Whether a cycle and its reverse are the same solution."""
+        return self.has_symmetric_table and not (len(self.fixed_arcs) or len(self.precedences))
+
+    @property
     def has_order_rules(self) -> bool:
         """Whether it has rules that the cost of an arc cannot express."""
         return len(self.precedences) + len(self.fixed_edges) > 0
@@ -93,19 +98,27 @@ class Circuit:
     def is_feasible(self, cycle: Ints) -> bool:
         return self.broken_rule(cycle) is None and self.length(cycle) < math.inf
 
-    def undirected(self) -> "Circuit | None":
-        """The same problem with symmetric costs, if it has such a form. Precedences are dropped.
+    def partners(self) -> Ints:
+        """Per node, the up to two nodes that a fixed arc or edge joins it to, then NONE."""
+        partners = np.full((self.size, 2), NONE)
+        pairs = np.sort(np.concatenate([self.fixed_arcs, self.fixed_edges]), axis=1)
+        for a, b in np.unique(pairs, axis=0).tolist():
+            for node, partner in ((a, b), (b, a)):
+                partners[node, int(partners[node, 0] != NONE)] = partner
+        return partners
 
-        The depot's fixed arcs become fixed edges, so a cycle of it may need `oriented`.
+    def undirected_if_possible(self) -> "Circuit":
+        """The same problem in a form that `is_undirected`, if it has one; else this circuit.
+
+        The depot's fixed arcs become fixed edges, so a cycle of that form may need `oriented`.
         """
         at_depot = (self.fixed_arcs == len(self.costs.table)).any(axis=1)
-        if not (self.has_symmetric_table and at_depot.all()):
-            return None
+        if not (self.has_symmetric_table and at_depot.all()) or len(self.precedences):
+            return self
         edges = np.sort(np.concatenate([self.fixed_edges, self.fixed_arcs]), axis=1)
         return replace(
             self,
             costs=plain_costs(self.costs.kind, self.costs.rounding, self.costs.table),
-            precedences=self.precedences[:0],
             fixed_arcs=self.fixed_arcs[:0],
             fixed_edges=np.unique(edges, axis=0),
         )

@@ -23,7 +23,7 @@ class CoordinateColumns(NamedTuple):
 
 def coordinate_columns(names: Sequence[object]) -> CoordinateColumns | None:
     """Where latitude and longitude stand or, failing that, x and y. None if neither pair does."""
-    axes = [_axis_of(str(name)) for name in names]
+    axes = [axis_of(str(name)) for name in names]
     for wanted in (["latitude", "longitude"], ["x", "y", "z"], ["x", "y"]):
         if all(axis in axes for axis in wanted):
             for axis in wanted:
@@ -34,7 +34,7 @@ def coordinate_columns(names: Sequence[object]) -> CoordinateColumns | None:
     return None
 
 
-def _axis_of(name: str) -> str | None:
+def axis_of(name: str) -> str | None:
     without_unit = re.sub(r"[(\[].*?[)\]]", " ", name)
     split_camel_case = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", without_unit)
     words = set(re.findall(r"[^\W_]+", split_camel_case.lower())) - _DECORATIONS

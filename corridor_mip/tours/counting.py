@@ -7,9 +7,11 @@ import numpy as np
 
 from corridor_mip.core.arrays import Bools, Ints
 from corridor_mip.core.errors import LimitError
+from corridor_mip.core.jit import kernel
 from corridor_mip.tours.layers import HOME_STATE, LayerGraph, layer_graph
 
 _WIDEST = 16
+_MOST_SPLIT_NODES = 24
 _MOST_ADDITIONS = 2 * 10**8
 _MOST_LISTED_WALKS = 2 * 10**6
 
@@ -50,6 +52,35 @@ def count_states(size: int, width: int, limit_jumps: bool, cyclic: bool) -> int:
     counted = min(size, len(onward) + len(backward))
     states = sum(int(live_states(onward, backward, at, counted).sum()) for at in range(counted))
     return states + (size - counted) * int((onward[-1] & backward[-1]).sum())
+
+
+def count_splits(size: int, arcs: Ints) -> int:
+    """The ways to cover the nodes by exactly two cycles of these arcs, told apart by their sets."""
+    if size > _MOST_SPLIT_NODES:
+        raise LimitError(f"subtour rows are counted up to {_MOST_SPLIT_NODES} cities, not {size}")
+    tails_into = np.zeros(size, dtype=np.int64)
+    np.bitwise_or.at(tails_into, arcs[:, 1], (arcs[:, 0] != arcs[:, 1]) << arcs[:, 0])
+    has_cycle = _sets_with_a_cycle(tails_into)
+    return int((has_cycle & has_cycle[::-1]).sum()) // 2  # reversing pairs each set with the rest
+
+
+@kernel
+def _sets_with_a_cycle(tails_into: Ints) -> Bools:
+    """Per bit mask of nodes, whether one cycle visits just those."""
+    size = len(tails_into)
+    path_ends = np.zeros(1 << size, dtype=np.int32)  # of paths through a set from its lowest node
+    has_cycle = np.zeros(1 << size, dtype=np.bool_)
+    for nodes in range(1, 1 << size):
+        lowest = 0
+        while not nodes >> lowest & 1:
+            lowest += 1
+        if nodes == 1 << lowest:
+            path_ends[nodes] = nodes
+        for last in range(lowest + 1, size):
+            if nodes >> last & 1 and path_ends[nodes ^ 1 << last] & tails_into[last]:
+                path_ends[nodes] |= 1 << last
+        has_cycle[nodes] = path_ends[nodes] & tails_into[lowest] != 0
+    return has_cycle
 
 
 def reachable(graph: LayerGraph, tails: Ints, heads: Ints) -> list[Bools]:

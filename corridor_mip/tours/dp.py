@@ -15,7 +15,7 @@ from corridor_mip.tours.layers import HOME_STATE, layer_graph, states_per_layer
 from corridor_mip.tours.position_corridor import PositionCorridor, fitted
 from corridor_mip.tours.problem import TSP, circuit_of, cycle_of
 from corridor_mip.tours.state_rules import StateRules
-from corridor_mip.tours.steps import step_to
+from corridor_mip.tours.steps import Finding, step_to
 
 # One call of the kernel takes some tens of milliseconds, and its band stays in the cache.
 _STATES_PER_SLICE = 10_000_000
@@ -35,8 +35,7 @@ def search(
     corridor = corridor or PositionCorridor(circuit.size)
     best = best_cycle(circuit, corridor, cycle, deadline, memory_limit)
     states = circuit.size * states_per_layer(fitted(corridor, circuit.size).width)
-    found = cycle if best is None else best
-    return step_to(tsp, corridor, cycle, found, best is not None, {"states": states})
+    return step_to(tsp, corridor, cycle, Finding(best, best is not None, stats={"states": states}))
 
 
 def best_cycle(

@@ -76,6 +76,15 @@ class PositionCorridor:
         """The number of DP states that lie on one of those tours."""
         return counting.count_states(*_counted(self, size))
 
+    def count_subtour_rows(self, size: int) -> int:
+        """How many of DFJ's rows (21) provably stay needed over the allowed arcs.
+
+        It counts the ways to split the cities between two subtours. Such a solution breaks the row
+        of that split and no other. `size` may be up to 24.
+        """
+        size = whole_number(size, "size", minimum=1)
+        return counting.count_splits(size, position_arcs(self, size) % size)
+
     def refined(self) -> "PositionCorridor | None":
         """The corridor to try at a fixed point: one wider, up to `max_width`."""
         if self.max_width is None or self.width >= self.max_width:

@@ -162,7 +162,7 @@ class TSP:
         length = self._circuit.length(cycle)
         if self.constraints is None or length == np.inf:
             return length
-        from corridor_mip.tours.mtz import judge
+        from corridor_mip.tours.judging import judge
 
         return judge(self, cycle)
 
@@ -246,6 +246,10 @@ def circuit_of(tsp: TSP) -> Circuit:
 def describe(tsp: TSP, node: int) -> str:
     """How a message names a node of the circuit."""
     return "the ends of the path" if node == tsp.size else tsp._cities.describe(node)
+
+
+def pairs_of(tsp: TSP, pairs: Pairs, role: str) -> Ints:
+    return tsp._cities.pairs(pairs, role)
 
 
 def cycle_of(tsp: TSP, tour: Any) -> Ints:

@@ -1,0 +1,55 @@
+"""What the TSP hands to `solve` and `compare`."""
+
+from typing import Any
+
+from corridor_mip.core.family import Family
+from corridor_mip.core.search import Search
+from corridor_mip.tours import dp
+from corridor_mip.tours.arc_corridor import ArcCorridor
+from corridor_mip.tours.position_corridor import PositionCorridor
+from corridor_mip.tours.problem import TSP, circuit_of
+from corridor_mip.tours.reseeding import Kick
+from corridor_mip.tours.starts import start_of
+
+_DEFAULT_WIDTH = 3
+
+
+def _methods(tsp: TSP, corridor: Any) -> tuple[str, ...]:
+    if isinstance(corridor, PositionCorridor) and corridor.cyclic:
+        # Order has no meaning on a tour that is repeated without end.
+        return ("dp",) if tsp.constraints is None and not circuit_of(tsp).has_order_rules else ()
+    fitting: tuple[str, ...] = ()
+    if isinstance(corridor, ArcCorridor):
+        fitting = ("mtz", "dfj") if len(circuit_of(tsp).precedences) else ("dfj", "mtz")
+    elif corridor is None:
+        fitting = ("dfj", "mtz", "dp", "flow")
+    elif isinstance(corridor, PositionCorridor | str):
+        fitting = ("dp", "mtz", "dfj", "flow")
+    return fitting if tsp.constraints is None else tuple(name for name in fitting if name == "mtz")
+
+
+def _corridor(tsp: TSP, method: str, width: int | None) -> PositionCorridor:
+    return PositionCorridor(_DEFAULT_WIDTH if width is None else width)
+
+
+def _auto(search: Search) -> None:
+    from corridor_mip.tours.auto.plan import run
+
+    run(search)
+
+
+def _default_seconds(tsp: TSP) -> float:
+    if tsp.constraints is not None:
+        return 30.0
+    return min(60.0, 2.0 + tsp.size / 200)
+
+
+FAMILY = Family(
+    methods=_methods,
+    corridor=_corridor,
+    start=start_of,
+    reseed=lambda tsp: Kick(),
+    dp=dp.search,
+    auto=_auto,
+    default_seconds=_default_seconds,
+)
