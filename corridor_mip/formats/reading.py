@@ -1,15 +1,210 @@
 """`read`: any supported file to a problem."""
 
-from typing import Any
+import logging
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any, Unpack
 
+from corridor_mip.core.arrays import whole_number
+from corridor_mip.core.errors import InputError
 from corridor_mip.formats.decoding import decode
+from corridor_mip.formats.delimited import text_grid
+from corridor_mip.formats.detection import detect_format
 from corridor_mip.formats.files import PathLike, about, as_path, read_bytes
+from corridor_mip.formats.grid import TableOptions
 from corridor_mip.formats.route_data import build_tsp
+from corridor_mip.formats.tables import parse_table
 from corridor_mip.formats.tsplib import parse_tsplib
+from corridor_mip.formats.workbooks import is_workbook, workbook_grid
+from corridor_mip.tours.metrics import metric_name
+from corridor_mip.tours.problem import RouteOptions
+
+_ROUTE = {"metric", *RouteOptions.__annotations__}
+_TABLE = {*_ROUTE, "header", "columns", "label_column", "missing", "decimal"}
+_TABLE_FORMATS = (None, "points", "matrix")
+_OPTIONS_OF = {
+    "tsplib": _ROUTE,
+    "points": _TABLE,
+    "matrix": _TABLE,
+    "knapsack": set(),
+    "orlib_knapsack": set(),
+    "tardiness": {"jobs"},
+    "reservoirs": set(),
+}
 
 
-def read(path: PathLike, *, metric: str | None = None, **options: Any) -> Any:
-    """Read a TSPLIB file."""
+def read(
+    path: PathLike,
+    *,
+    format: str | None = None,
+    instance: int | None = None,
+    jobs: int | None = None,
+    metric: str | None = None,
+    header: bool | None = None,
+    columns: Sequence[str | int] | None = None,
+    label_column: str | int | None = None,
+    missing: str | float | Iterable[str | float] | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    **route: Unpack[RouteOptions],
+) -> Any:
+    """Read a problem from a file, which may be gzipped.
+
+    What was read is logged at level INFO to the logger ``"corridor_mip"``. What was skipped or had
+    to be assumed is issued as a warning.
+
+    Parameters
+    ----------
+    path
+        A TSPLIB file, a table (CSV, TSV, text in columns, xlsx), or a benchmark file.
+    format
+        ``"tsplib"``, ``"points"``, ``"matrix"``, ``"knapsack"``, ``"orlib_knapsack"``,
+        ``"tardiness"`` or ``"reservoirs"``. By default the content tells.
+    instance
+        Which problem of a file of many, counted from 1.
+    jobs
+        The number of jobs in each problem of a tardiness file.
+    metric
+        As for `TSP.from_points`. It replaces the weight type of a TSPLIB file.
+    header
+        Whether a table has a header row.
+    columns, label_column
+        The columns with the coordinates, and the one with the labels: names, or numbers from 1.
+    missing
+        What marks a missing arc in a matrix, such as ``-1`` or ``""``; or several such markers.
+    delimiter, decimal
+        The character between cells (``" "`` for any run of blanks), and ``"."`` or ``","``.
+    encoding, sheet
+        The encoding of a text, and the name of a workbook's sheet.
+    **route
+        `labels`, `start`, `end`, `closed`, `precedences`, `fixed_arcs`, `fixed_edges` and
+        `constraints`, as for `TSP`. Pairs add to the file's own; the rest replace them. The nodes
+        of a TSPLIB file are labelled ``"1"``, ``"2"``, and so on.
+
+    Returns
+    -------
+    TSP, Knapsack, WeightedTardiness or Reservoirs
+
+    Raises
+    ------
+    InputError
+        The file is unreadable, malformed or ambiguous. The message says where, and which option
+        settles it.
+    LimitError
+        The file holds or claims too many cities.
+
+    Examples
+    --------
+    >>> import corridor_mip as cm
+    >>> from corridor_mip.examples import EXAMPLE
+    >>> cm.read(EXAMPLE, start="7", closed=False)
+    TSP(48 cities, euc_2d, open)
+    """
     path = as_path(path)
+    format = _format_name(format)
+    _require_marks(delimiter, decimal)
+    options = TableOptions(
+        header=None if header is None else bool(header),
+        columns=None if columns is None else _column_list(columns),
+        label_column=label_column,
+        missing=[str(marker).strip() for marker in _listed(missing)],
+        decimal=decimal,
+        metric=None if metric is None else metric_name(metric),
+    )
+    given = {**vars(options), **route, "missing": missing, "jobs": jobs}
     with about(path):
-        return build_tsp(parse_tsplib(decode(read_bytes(path)), metric), options)
+        content = read_bytes(path)
+        if is_workbook(content):
+            if format not in _TABLE_FORMATS:
+                raise InputError(f'a workbook holds a table, so format="{format}" does not apply')
+            _require_applicable(given | {"delimiter": delimiter}, _TABLE, "a workbook")
+            data = parse_table(workbook_grid(content, sheet), format, options)
+        else:
+            text = decode(content, encoding)
+            del content  # a large matrix should not be held twice
+            format = format or _likely_format(text, path, given | {"delimiter": delimiter})
+            given |= {"sheet": sheet, "delimiter": None if format in _TABLE_FORMATS else delimiter}
+            _require_applicable(given, _OPTIONS_OF.get(str(format), _TABLE), format or "a table")
+            if format == "tsplib":
+                data = parse_tsplib(text, options.metric)
+            elif format in _TABLE_FORMATS:
+                data = parse_table(text_grid(text, delimiter), format, options)
+            else:
+                problems = _parse_benchmark(text, str(format), jobs)
+                return _chosen(problems, instance, path, f"the {format} format")
+        return _chosen([build_tsp(data, route)], instance, path, data.origin)
+
+
+def _format_name(format: str | None) -> str | None:
+    name = None if format is None else str(format).lower().replace("-", "_")
+    if name is not None and name not in _OPTIONS_OF:
+        raise InputError(f"unknown format {format!r}; the formats are {', '.join(_OPTIONS_OF)}")
+    return name
+
+
+def _require_marks(delimiter: object, decimal: object) -> None:
+    is_character = isinstance(delimiter, str) and len(delimiter) == 1 and delimiter not in '"\n\r\0'
+    if delimiter is not None and not is_character:
+        raise InputError(f"delimiter must be one character, and no quote, not {delimiter!r}")
+    if decimal not in (None, ".", ","):
+        raise InputError(f"decimal must be '.' or ',', not {decimal!r}")
+
+
+def _listed(values: Any) -> list[Any]:
+    if values is None:
+        return []
+    return (
+        list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
+    )
+
+
+def _column_list(columns: Any) -> list[str | int]:
+    listed = _listed(columns.split(",") if isinstance(columns, str) else columns)
+    if not listed or len(set(map(str, listed))) < len(listed):
+        raise InputError(f"columns must name one or more different columns, not {columns!r}")
+    return listed
+
+
+def _likely_format(text: str, path: Path, given: dict[str, Any]) -> str | None:
+    """An option that only one format has says as much as the content."""
+    if given["jobs"] is not None:
+        return "tardiness"
+    format = detect_format(text, path)
+    asks_for_table = any(given[name] is not None for name in {*_TABLE, "delimiter"} - _ROUTE)
+    return None if asks_for_table and format not in ("tsplib", "reservoirs") else format
+
+
+def _require_applicable(given: dict[str, Any], applicable: set[str], kind: str) -> None:
+    for name, value in given.items():
+        if value is not None and name not in applicable:
+            raise InputError(f"{name}= does not apply, since this was read as {kind}")
+
+
+def _parse_benchmark(text: str, format: str, jobs: int | None) -> list[Any]:
+    """The parsers are imported late, since each loads the kernels of its family."""
+    if format == "tardiness":
+        from corridor_mip.formats.tardiness import parse_tardiness
+
+        return parse_tardiness(text, jobs)
+    if format == "reservoirs":
+        from corridor_mip.formats.reservoirs import parse_reservoirs
+
+        return [parse_reservoirs(text)]
+    from corridor_mip.formats.knapsacks import parse_knapsack, parse_orlib_knapsacks
+
+    return [parse_knapsack(text)] if format == "knapsack" else parse_orlib_knapsacks(text)
+
+
+def _chosen(problems: list[Any], instance: int | None, path: Path, origin: str) -> Any:
+    count = len(problems)
+    if instance is None and count > 1:
+        raise InputError(f"the file holds {count} problems: choose 1 to {count} with instance=")
+    number = 1 if instance is None else whole_number(instance, "instance", minimum=1)
+    if number > count:
+        raise InputError(f"instance is {number}, but the file holds only {count}")
+    problem = problems[number - 1]
+    which = f", instance {number} of {count}" if count > 1 else ""
+    logging.getLogger("corridor_mip").info("read %s: %r from %s%s", path, problem, origin, which)
+    return problem

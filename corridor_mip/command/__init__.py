@@ -1,0 +1,37 @@
+"""The command ``corridor-mip``."""
+
+import os
+import threading
+from collections.abc import Sequence
+
+from corridor_mip.command.arguments import parse_arguments
+from corridor_mip.command.console import BAD_INPUT, INTERRUPTED, notices, tell
+from corridor_mip.core.errors import CorridorError
+
+__all__ = ["main"]
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command on `argv`, or else on this process's arguments, and return its exit code."""
+    code = _run(argv)
+    is_solver_busy = any(thread.name == "corridor-mip-highs" for thread in threading.enumerate())
+    if argv is None and is_solver_busy:
+        os._exit(code)  # all is written and flushed, and Python would wait for the thread
+    return code
+
+
+def _run(argv: Sequence[str] | None) -> int:
+    try:
+        arguments = parse_arguments(argv)
+        from corridor_mip.command import actions  # late, so that --help does not load NumPy
+
+        with notices():
+            return (actions.solve if arguments.action == "solve" else actions.compare)(arguments)
+    except CorridorError as error:
+        tell(f"error: {error}")
+    except MemoryError:
+        tell("error: out of memory")
+    except KeyboardInterrupt:
+        tell("interrupted")
+        return INTERRUPTED
+    return BAD_INPUT

@@ -1,0 +1,137 @@
+"""The flags. Each is named after the Python argument that it sets."""
+
+import argparse
+from collections.abc import Callable, Sequence
+from typing import Any, NoReturn
+
+from corridor_mip import __version__
+from corridor_mip.core.errors import InputError
+
+READING_OPTIONS = (
+    *("format", "instance", "jobs", "metric", "header", "columns", "label_column", "missing"),
+    *("delimiter", "decimal", "encoding", "sheet"),
+)
+ROUTE_OPTIONS = ("start", "end", "closed", "precedences", "fixed_arcs", "fixed_edges")
+
+_METHODS = "dp, mtz, mtz-printed, dfj, dfj-zeroed, flow, or mip for a staged problem"
+_DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " "}
+
+Add = Callable[..., object]
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(allow_abbrev=False, **settings)  # a new flag would break abbreviations
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see {self.prog} --help)")
+
+
+def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
+    parser = _Parser(
+        prog="corridor-mip",
+        description="The Corridor Method: exact searches of a corridor around the incumbent.",
+        epilog="Try: corridor-mip compare --example",
+    )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+    actions = parser.add_subparsers(dest="action", required=True, metavar="{solve,compare}")
+    for name, purpose, add_own_flags in (
+        ("solve", "find a good solution, and prove it optimal if possible", _add_solving),
+        ("compare", "take several methods through the same corridors", _add_comparing),
+    ):
+        action = actions.add_parser(
+            name,
+            help=purpose,
+            description=f"{purpose.capitalize()}.",
+            usage="%(prog)s FILE [flags]",
+        )
+        source = action.add_mutually_exclusive_group(required=True).add_argument
+        source("file", nargs="?", metavar="FILE", help="a TSPLIB file, a table or a benchmark file")
+        source("--example", action="store_true", help="use the built-in example in place of FILE")
+        search = action.add_argument_group("search").add_argument
+        add_own_flags(search)
+        _add_shared(search)
+        _add_corridor_forms(action.add_argument_group("position corridor").add_argument)
+        _add_route(action.add_argument_group("route").add_argument)
+        _add_reading(action.add_argument_group("reading FILE").add_argument)
+    return parser.parse_args(argv)
+
+
+def _add_solving(add: Add) -> None:
+    add("--method", default="auto", metavar="NAME", help=f"auto (default), {_METHODS}")
+    add("--width", type=int, metavar="M", help="run the plain loop on a corridor this wide")
+    add("--time-limit", type=float, metavar="SECONDS", help="stop after this long")
+    add("--max-iterations", type=int, metavar="N", help="stop after N steps; this is repeatable")
+    add("--patience", type=int, metavar="N", help="stop after N steps without a new best")
+    add("--target", type=float, metavar="VALUE", help="stop at an objective this good")
+    add("--no-reseed", action="store_true", help="stop at the first fixed point")
+    add("--workers", type=int, metavar="N", help="tasks to run at once (default: one per core)")
+    add("--output", metavar="PATH", help="write the solution as .csv, .json or .tour")
+    add("--plot", metavar="PATH", help="draw the result as .png, .svg or .pdf")
+
+
+def _add_comparing(add: Add) -> None:
+    several = "; repeat it, or separate with commas"
+    add("--method", action="extend", type=_names, metavar="NAMES", help=_METHODS + several)
+    add("--width", action="extend", type=_widths, metavar="M", help="a corridor's width" + several)
+    add("--time-limit", type=float, metavar="SECONDS", help="for each method and step")
+    add("--steps", type=int, metavar="N", help="follow the first method for at most N steps")
+
+
+def _add_shared(add: Add) -> None:
+    add("--seed", type=int, default=0, metavar="N", help="of the random choices (default: 0)")
+    add("--initial", metavar="PATH", help="start from the solution in this file")
+    add("--json", action="store_true", help="print the result as one JSON object")
+
+
+def _add_corridor_forms(add: Add) -> None:
+    add("--no-limit-jumps", **_clears("limit_jumps"), help="impose C1 only, without C2")
+    add("--cyclic", action="store_const", const=True, help="pin no city as home")
+    add("--max-width", type=int, metavar="M", help="widen at fixed points, up to this")
+
+
+def _add_route(add: Add) -> None:
+    pair = {"nargs": 2, "action": "append"}
+    add("--start", metavar="CITY", help="the first city: its label, or #INDEX counted from 0")
+    add("--end", metavar="CITY", help="the last city of an open path")
+    add("--open", **_clears("closed"), help="do not return to the first city")
+    add("--precedences", **pair, metavar=("BEFORE", "AFTER"), help="one pair; may be repeated")
+    add("--fixed-arcs", **pair, metavar=("FROM", "TO"), help="one arc to use; may be repeated")
+    add("--fixed-edges", **pair, metavar=("A", "B"), help="the same, in either direction")
+    add("--latency", action="store_true", help="minimise the sum of arrival times")
+
+
+def _add_reading(add: Add) -> None:
+    formats = "tsplib, points, matrix, knapsack, orlib_knapsack, tardiness or reservoirs"
+    add("--format", metavar="NAME", help=f"{formats} (default: by content)")
+    add("--instance", type=int, metavar="N", help="which problem of a file of many, from 1")
+    add("--jobs", type=int, metavar="N", help="jobs in each problem of a tardiness file")
+    add("--metric", metavar="NAME", help="euclidean, manhattan, great_circle or a TSPLIB type")
+    add("--header", action=argparse.BooleanOptionalAction, help="whether a table has a header")
+    add("--columns", metavar="A,B", help="the coordinates' columns: names, or numbers from 1")
+    add("--label-column", metavar="A", help="the labels' column")
+    add("--missing", action="append", metavar="MARK", help="marks a missing arc; may be repeated")
+    add("--delimiter", type=_delimiter, metavar="CHAR", help="between cells; or tab, or space")
+    add("--decimal", metavar="CHAR", help="the decimal mark, a point or a comma")
+    add("--encoding", metavar="NAME", help="of a text, such as cp1251")
+    add("--sheet", metavar="NAME", help="of a workbook")
+
+
+def _clears(name: str) -> dict[str, Any]:
+    """The settings of a flag that makes an argument False, and else leaves it None."""
+    return {"dest": name, "action": "store_const", "const": False}
+
+
+def _names(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",")]
+
+
+def _widths(text: str) -> list[int]:
+    try:
+        return list(map(int, _names(text)))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"expected whole numbers, not {text!r}") from None
+
+
+def _delimiter(text: str) -> str:
+    return _DELIMITER_NAMES.get(text.lower(), text)

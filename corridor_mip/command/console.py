@@ -1,0 +1,82 @@
+"""Results go to stdout and all else to stderr, whatever state those streams are in."""
+
+import logging
+import os
+import re
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import TextIO
+
+from corridor_mip.command.arguments import READING_OPTIONS
+from corridor_mip.core.errors import InputError
+
+SUCCESS, BAD_INPUT, INTERRUPTED = 0, 2, 130
+
+_SWITCHES = {
+    "closed=False": "--open",
+    "closed=True": "no --open",
+    "header=True": "--header",
+    "header=False": "--no-header",
+}
+_VALUED = "|".join([*READING_OPTIONS, "time_limit", "initial"])
+_ARGUMENT = re.compile(rf'(?<= )(?:{"|".join(_SWITCHES)}|({_VALUED})=(?:"(\w+)"|(?=(["\d-])))?)')
+
+
+def show(text: str) -> None:
+    """Print a result. A reader that has left, as ``head`` does, is no error."""
+    try:
+        _write(sys.stdout, text)
+    except BrokenPipeError:
+        pass
+    except OSError as error:
+        raise InputError(f"the result cannot be printed: {error.strerror}") from None
+
+
+def tell(message: str) -> None:
+    """Print a notice on one line, with flags where the library speaks of Python arguments."""
+    with suppress(OSError):
+        _write(sys.stderr, " ".join(_ARGUMENT.sub(_as_flag, message).splitlines()))
+
+
+@contextmanager
+def notices() -> Iterator[None]:
+    """Pass the library's log and its warnings on to stderr."""
+    logger, handler = logging.getLogger("corridor_mip"), _Teller()
+    level = logger.level
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", UserWarning)
+            warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
+            yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
+
+
+class _Teller(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        tell(record.getMessage())
+
+
+def _as_flag(argument: re.Match[str]) -> str:
+    if argument[0] in _SWITCHES:
+        return _SWITCHES[argument[0]]
+    name, word, other_value = argument.groups()
+    return f"--{name.replace('_', '-')}{' ' if word or other_value else ''}{word or ''}"
+
+
+def _write(stream: TextIO | None, text: str) -> None:
+    if stream is None:
+        return
+    encoding = stream.encoding or "utf-8"
+    try:
+        print(text.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
+    except OSError:
+        # Python flushes the stream again at exit, and would report the same failure.
+        with open(os.devnull, "w") as nowhere:
+            os.dup2(nowhere.fileno(), stream.fileno())
+        raise

@@ -1,0 +1,82 @@
+"""Tells the format of a text from its content, with the file's name as a hint."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from corridor_mip.core.errors import InputError
+from corridor_mip.formats.files import doubt, extension
+from corridor_mip.formats.tokens import Tokens
+from corridor_mip.formats.tsplib_sections import is_tsplib
+
+_TABLE_EXTENSIONS = (".csv", ".tsv", ".xy", ".xyz")
+_KNAPSACK_EXTENSIONS = (".kp", ".knap")
+_SAMPLE_CHARACTERS = 65536
+
+
+def detect_format(text: str, path: Path) -> str | None:
+    """The name of the format, or None for a table."""
+    if is_tsplib(text):
+        return "tsplib"
+    if re.match(r"\s*\{", text) or extension(path) == ".json":
+        return "reservoirs"
+    if extension(path) in _TABLE_EXTENSIONS:
+        return None
+    if extension(path) in _KNAPSACK_EXTENSIONS:
+        return "knapsack"
+    lengths = [len(line.split()) for line in text[:_SAMPLE_CHARACTERS].split("\n") if line.strip()]
+    if lengths[:2] == [1, 3] or lengths[:3] in ([1, 1, 2], [1, 1]) or lengths[:1] == [2]:
+        return _knapsack_format(text, path, lengths)
+    return "tardiness" if _is_tardiness(text, path, lengths) else None
+
+
+def _knapsack_format(text: str, path: Path, lengths: list[int]) -> str | None:
+    """These layouts begin with a count, and the rest has to bear it out."""
+    try:
+        tokens = Tokens(text)
+        count = tokens.whole("the count")
+    except InputError:
+        is_unlike_table = lengths[:3] == [1, 1, 2] and re.match(r"\s*\d+\s+\d+\s", text)
+        return "knapsack" if is_unlike_table else None
+    if lengths[0] == 2:
+        return "knapsack" if _is_pisinger(tokens, count, path) else None
+    if lengths[1] == 1:
+        return "knapsack"
+    lengths = tokens.line_lengths()
+    if lengths[1:] == [3] * count + [1]:
+        return "knapsack"
+    items, resources = tokens.values[1:3]
+    holds_a_problem = (
+        min(items, resources) >= 1 and (items + 1) * (resources + 1) + 2 <= tokens.remaining
+    )
+    is_table = set(lengths[1:]) == {3} and len(lengths) >= count
+    return "orlib_knapsack" if holds_a_problem and not is_table else None
+
+
+def _is_pisinger(tokens: Tokens, count: int, path: Path) -> bool:
+    """Whether ``count capacity`` heads the items. Points could begin so by chance."""
+    capacity, rest = tokens.values[1], tokens.values[2:]
+    if capacity < 0 or (rest < 0).any() or not rest.size:
+        return False
+    if len(rest) == 3 * count and np.isin(rest[2 * count :], (0, 1)).all():
+        return True
+    exceeds_weights = capacity > rest[1::2].max(initial=0)
+    if len(rest) == 2 * count and extension(path) and not exceeds_weights:
+        doubt('this was read as a knapsack; if it lists points, pass format="points"')
+    elif len(rest) < 2 * count and exceeds_weights and (rest == np.floor(rest)).all():
+        doubt('this was read as points; if it is a knapsack cut short, pass format="knapsack"')
+    return len(rest) == 2 * count
+
+
+def _is_tardiness(text: str, path: Path, lengths: list[int]) -> bool:
+    """Wide rows of whole numbers that are far from square, and have no zero diagonal."""
+    if not re.match(r"\s*[1-9]\d*[ \t]+\d+\s", text) or not lengths:
+        return False
+    if re.fullmatch(r"wt\d+", path.name.lower().partition(".")[0]):
+        return True
+    if not re.fullmatch(r"[\d\s]+", text[:_SAMPLE_CHARACTERS]):
+        return False
+    width = lengths[0]
+    is_one_problem = width > 4 and lengths == [width] * 3
+    return is_one_problem or (width >= 10 and len(lengths) >= 2 * width)
