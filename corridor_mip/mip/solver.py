@@ -175,7 +175,7 @@ class Solver:
             return None
         assert outcome.values is not None
         value = float(costs @ np.round(outcome.values))
-        if value * scale >= _SMALLEST_OPTIMUM or 2 * value >= costs.max():
+        if value == 0 or value * scale >= _SMALLEST_OPTIMUM or 2 * value >= costs.max():
             return None
         return np.minimum(costs, 2 * value)
 
