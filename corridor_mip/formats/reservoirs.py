@@ -1,6 +1,7 @@
 """Reservoir networks as JSON."""
 
 import json
+from typing import Any
 
 from corridor_mip.core.arrays import float_array
 from corridor_mip.core.errors import InputError
@@ -19,9 +20,9 @@ def parse_reservoirs(text: str) -> Reservoirs:
 
     Examples
     --------
-    >>> parse_reservoirs('''{"benefit": [[1, 3, 2]], "downstream": [null], "inflow": [2],
-    ...                      "initial_storage": [2], "storage_max": [4]}''')
-    Reservoirs(1 reservoirs, 3 periods)
+    >>> parse_reservoirs('''{"benefit": [[1, 3, 2], [1, 2, 4]], "downstream": [1, null],
+    ...                      "inflow": [2, 0], "initial_storage": 2, "storage_max": 4}''')
+    Reservoirs(2 reservoirs, 3 periods)
     """
     try:
         fields = json.loads(text)
@@ -33,7 +34,7 @@ def parse_reservoirs(text: str) -> Reservoirs:
         raise InputError(f"a reservoir file needs {', '.join(missing)}")
     if fields.get("sense", "maximize") != "maximize":
         raise InputError(f"sense is {fields['sense']!r}, but benefits can only be maximised")
-    arguments = {
+    arguments: dict[str, Any] = {
         key: fields[key] if key in _NOT_TABLES else float_array(fields[key], key).T
         for key in (*_REQUIRED, *_OPTIONAL)
         if key in fields

@@ -34,7 +34,7 @@ class Staged(ABC):
         decision_shape: tuple[int, ...],
         scale: Floats | None = None,
     ) -> None:
-        """`lower` and `upper` bound the state after each stage; `scale` is units per user's unit."""
+        """`lower` and `upper` bound the state after each stage. `scale` is as in `Units`."""
         self.stages, self.dimensions = lower.shape
         self._bounds = box(np.vstack([initial, lower]), np.vstack([initial, upper]))
         self._decision_shape = decision_shape

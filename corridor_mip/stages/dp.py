@@ -102,7 +102,7 @@ def sweep(
         best = layer.best()
         if sieve is not None:
             rows = sieve(stage, best.states, best.gains)
-            best = Moves(*(column.take(rows, axis=0) for column in best))
+            best = Moves._make(column.take(rows, axis=0) for column in best)
         if not len(best.gains):
             return Sweep(None, state_count, dead_end=stage)
 
@@ -157,7 +157,7 @@ class _Layer:
         return self._count >= 0
 
     def best(self) -> Moves:
-        return Moves(*(column[: self._count] for column in self._best))
+        return Moves._make(column[: self._count] for column in self._best)
 
 
 def _trail(best: Moves, decisions: Ints) -> _Trail:

@@ -67,8 +67,8 @@ class Formulation(NamedTuple):
 
 def formulate(
     problem: Any, grid: Grid, is_whole: bool, leeway: float, deadline: Deadline
-) -> Formulation | None:
-    """Build the model, or None if time runs out. Its objective is the linear part of the problem's.
+) -> Formulation:
+    """Build the model, or raise `TimeoutError`. Its objective is the linear part of the problem's.
 
     The bounds of blurred rows move outward by `leeway` times their largest coefficient.
     """
@@ -76,7 +76,7 @@ def formulate(
     stages = []
     for j in range(problem.stages):
         if deadline.has_passed():
-            return None
+            raise TimeoutError
         here, there = grid.at(j), grid.at(j + 1)
         shifts = Grid(there.lower - here.upper, there.upper - here.lower, grid.step)
         stages.append(_stage(problem, model, j, shifts))
@@ -88,7 +88,7 @@ def formulate(
     objective = linear(pair for stage in stages for pair in _terms(stage.variables, stage.values))
     for i, scale in enumerate(scales):
         if deadline.has_passed():
-            return None
+            raise TimeoutError
         if is_whole and isinstance(problem, Packing | Allocation):
             _limit_resource(model, stages, i, grid.lower[0, i], scale)
         else:

@@ -26,7 +26,7 @@ class Fill(NamedTuple):
     """The LP optimum with one resource: the best items by value per weight, the last in part."""
 
     price: float
-    count: float
+    taken: float  # how many items
 
 
 def price(items: Packing, deadline: Deadline) -> Pricing:
@@ -61,7 +61,7 @@ def cardinality_bound(items: Packing, objective: float) -> float:
         surplus = np.maximum(values - fee - fill.price * weights, 0).sum()
         terms = np.array([fill.price * capacity, surplus, fee * refunded])
         bound = min(bound, terms.sum() + _ROUNDING * np.abs(terms).sum())
-        low, high = (fee, high) if fill.count > refunded else (low, fee)
+        low, high = (fee, high) if fill.taken > refunded else (low, fee)
     return float(bound)
 
 

@@ -1,21 +1,24 @@
 """Searches a state corridor with HiGHS, and checks what comes back in exact arithmetic."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from corridor_mip.core.arrays import Ints
+from corridor_mip.core.arrays import Floats, Ints
 from corridor_mip.core.clock import Deadline
 from corridor_mip.core.errors import InfeasibleError
 from corridor_mip.core.results import Step
-from corridor_mip.mip.highs import Options, Outcome
+from corridor_mip.mip.highs import Outcome
 from corridor_mip.mip.solver import Solver, linear
 from corridor_mip.stages.base import Staged
 from corridor_mip.stages.corridor import StateCorridor, states_to_search
 from corridor_mip.stages.dp import best_of
 from corridor_mip.stages.formulations import Formulation, formulate
+from corridor_mip.stages.grids import Grid
 from corridor_mip.stages.inputs import are_whole
 
 # Rows too fine for HiGHS are first loosened, so that its tolerances cannot cut off a solution and
@@ -43,31 +46,37 @@ def search_with_bound(
     deadline: Deadline,
     node_limit: int | None = None,
 ) -> BoundedStep:
+    """Like `search`, with a limit on the nodes, and with the bound that HiGHS reached."""
     incumbent = problem._feasible(incumbent, "the incumbent")
     kept = Step(incumbent, problem.objective(incumbent))
     if not problem.stages:
         return BoundedStep(replace(kept, is_exact=True, is_optimal=True), kept.objective)
     grid, is_whole = states_to_search(problem, corridor, incumbent)
-    options = {} if node_limit is None else {"mip_max_nodes": node_limit}
-    loose = formulate(problem, grid, is_whole, _LOOSENED, deadline)
-    if loose is None:
+    load = partial(_Model, problem, grid, is_whole, deadline, node_limit)
+    try:
+        model = load(_LOOSENED)
+    except TimeoutError:
         return BoundedStep(kept, math.inf)
-    solver = Solver(loose.model, _options(loose, options))
+    solver = model.solver
     relaxation = solver.relax(deadline)
-    outcome, plans = _solve(solver, loose, deadline, problem._plan(incumbent))
+    outcome = model.solve(start=problem._plan(incumbent))
+    plans = [model.best_plan(outcome)]
+    if (
+        model.formulation.is_blurred
+        and outcome.values is not None
+        and model.plan(outcome.values) is None
+    ):
+        with suppress(TimeoutError):
+            tight = load(_TIGHTENED)
+            plans.append(tight.best_plan(tight.solve()))
+    solution, objective = best_of(problem, incumbent, plans)
 
-    allowed = [plan for plan in plans if _is_allowed(problem, plan, grid)]
-    if loose.is_blurred and plans and not (allowed and allowed[-1] is plans[-1]):
-        tight = formulate(problem, grid, is_whole, _TIGHTENED, deadline)
-        if tight is not None:
-            _, plans = _solve(Solver(tight.model, _options(tight, options)), tight, deadline)
-            allowed += [plan for plan in plans if _is_allowed(problem, plan, grid)]
-    solution, objective = best_of(problem, incumbent, [*allowed])
-
-    stats = {"variables": solver.variable_count, "rows": solver.row_count, "nodes": outcome.nodes}
+    stats: dict[str, float] = {"variables": solver.variable_count, "rows": solver.row_count}
+    stats["nodes"] = outcome.nodes
     if relaxation.status == "optimal":
         stats["lp_bound"] = relaxation.bound
-    bound = _trusted_bound(loose, min(outcome.bound, relaxation.bound), objective)
+    claimed = min(outcome.bound, relaxation.bound) if solver.is_precise else math.inf
+    bound = _trusted_bound(model.formulation, claimed, objective)
     is_exact = bound == objective
     step = Step(solution, objective, is_exact, is_optimal=is_exact and is_whole, stats=stats)
     return BoundedStep(step, bound)
@@ -75,55 +84,69 @@ def search_with_bound(
 
 def feasible_plan(problem: Staged, deadline: Deadline) -> Ints | None:
     """Any plan that meets the linear constraints, or None if none was found."""
-    grid = problem._reachable
     for leeway in (_LOOSENED, _TIGHTENED):
-        formulation = formulate(problem, grid, True, leeway, deadline)
-        if formulation is None:
+        try:
+            model = _Model(
+                problem, problem._reachable, True, deadline, None, leeway, has_objective=False
+            )
+        except TimeoutError:
             break
-        variables = [x for stage in formulation.stages for x in stage.variables]
-        formulation.model.setObjective(linear((x, 0) for x in variables))
-        solver = Solver(formulation.model, _options(formulation, {}))
-        outcome, plans = _solve(solver, formulation, deadline)
+        outcome = model.solve()
         if outcome.status == "infeasible" and leeway == _LOOSENED:
             raise InfeasibleError(
                 f"{problem!r} has no solution: no bound is out of reach by itself, "
                 "but they cannot all be met together"
             )
-        if plans and _is_allowed(problem, plans[-1], grid):
-            return plans[-1]
+        if (plan := model.best_plan(outcome)) is not None:
+            return plan
     return None
 
 
-def _options(formulation: Formulation, options: Options) -> Options:
-    return options
+class _Model:
+    """A formulation inside HiGHS. Loading it raises `TimeoutError` if the deadline passes."""
 
+    def __init__(
+        self,
+        problem: Staged,
+        grid: Grid,
+        is_whole: bool,
+        deadline: Deadline,
+        node_limit: int | None,
+        leeway: float,
+        has_objective: bool = True,
+    ) -> None:
+        self._problem, self._grid, self._deadline = problem, grid, deadline
+        self.formulation = formulate(problem, grid, is_whole, leeway, deadline)
+        model, self._stages, _ = self.formulation
+        if not has_objective:
+            model.setObjective(linear((x, 0) for stage in self._stages for x in stage.variables))
+        options = {} if node_limit is None else {"mip_max_nodes": node_limit}
+        self.solver = Solver(model, options, deadline=deadline)
 
-def _solve(
-    solver: Solver, formulation: Formulation, deadline: Deadline, start: Ints | None = None
-) -> tuple[Outcome, list[Ints]]:
-    """Run HiGHS. The plans are those that it found, the best last."""
-    stages = formulation.stages
-    known = None
-    if start is not None:
-        known = [
+    def solve(self, start: Ints | None = None) -> Outcome:
+        if start is None:
+            return self.solver.solve(self._deadline)
+        known = (
             pair
-            for stage, decision in zip(stages, start, strict=True)
+            for stage, decision in zip(self._stages, start, strict=True)
             for pair in zip(stage.variables, stage.encode(decision).tolist(), strict=True)
-        ]
-    outcome = solver.solve(deadline, known)
-    columns = [solver.columns(stage.variables) for stage in stages]
-    found = outcome.found if formulation.is_blurred else []
-    plans = [
-        np.array([stage.decode(values[own]) for stage, own in zip(stages, columns, strict=True)])
-        for values in [*found, outcome.values]
-        if values is not None
-    ]
-    return outcome, plans
+        )
+        return self.solver.solve(self._deadline, known)
 
+    def plan(self, values: Floats) -> Ints | None:
+        """The plan that these values stand for, unless it is infeasible or off the grid."""
+        columns = self.solver.columns
+        plan = np.array([stage.decode(values[columns(stage.variables)]) for stage in self._stages])
+        path = self._problem._path(plan)
+        is_allowed = self._problem._violation(path, plan) is None and self._grid.holds(path).all()
+        return plan if is_allowed else None
 
-def _is_allowed(problem: Staged, plan: Ints, grid: Any) -> bool:
-    path = problem._path(plan)
-    return problem._violation(path, plan) is None and bool(grid.holds(path).all())
+    def best_plan(self, outcome: Outcome) -> Ints | None:
+        """The last of HiGHS's solutions that passes the exact check."""
+        for values in [outcome.values, *reversed(outcome.found)]:
+            if values is not None and (plan := self.plan(values)) is not None:
+                return plan
+        return None
 
 
 def _trusted_bound(formulation: Formulation, bound: float, objective: float) -> float:

@@ -30,7 +30,8 @@ class Production(Additive):
     The state is the stock of each component, as in (33). A solution has a row per period: the
     number made of each component, then the number of items sold. A period earns::
 
-        price * sold - production_cost @ made - holding_cost @ stock + benefit(period, stock, made, sold)
+        price * sold - production_cost @ made - holding_cost @ stock
+        + benefit(period, stock, made, sold)
 
     where ``stock`` is that at the start of the period. The MIP needs ``benefit=None``.
 
