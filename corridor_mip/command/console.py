@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import TextIO
 
-from corridor_mip.command.arguments import READING_OPTIONS
+from corridor_mip.command.arguments import READING_OPTIONS, ROUTE_OPTIONS
 from corridor_mip.core.errors import InputError
 
 SUCCESS, BAD_INPUT, INTERRUPTED = 0, 2, 130
@@ -17,10 +17,11 @@ SUCCESS, BAD_INPUT, INTERRUPTED = 0, 2, 130
 _SWITCHES = {
     "closed=False": "--open",
     "closed=True": "no --open",
+    "closed=": "--open",
     "header=True": "--header",
     "header=False": "--no-header",
 }
-_VALUED = "|".join([*READING_OPTIONS, "time_limit", "initial"])
+_VALUED = "|".join([*READING_OPTIONS, *ROUTE_OPTIONS, "time_limit", "initial"])
 _ARGUMENT = re.compile(rf'(?<= )(?:{"|".join(_SWITCHES)}|({_VALUED})=(?:"(\w+)"|(?=(["\d-])))?)')
 
 

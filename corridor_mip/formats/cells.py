@@ -91,14 +91,15 @@ def decimal_mark(rows: Iterable[Sequence[str]], delimiter: str) -> str:
                 has_whole_numbers = has_whole_numbers or 0 < abs(number(cell)) < math.inf
             elif is_number(cell):
                 return "," if math.isnan(number(cell, ".")) else "."
-    if unclear is None or ("." in unclear and delimiter != ";"):
+    if unclear is None:
         return "."
-    mark, other = ".," if "." in unclear else ",."
-    if delimiter != ";":
+    # Semicolons go with decimal commas. Whole numbers beside 1.234 hint at grouped thousands.
+    is_open = has_whole_numbers if delimiter == ";" else "," in unclear
+    if is_open:
         raise InputError(
-            f"the comma in {unclear!r} may mark decimals or thousands: "
-            'pass decimal="," or decimal="."'
+            f"{unclear!r} may be a decimal or have grouped thousands: "
+            'name the decimal mark with decimal="." or decimal=","'
         )
-    if has_whole_numbers:
-        doubt(f'{unclear!r} was read as a decimal; if it means thousands, pass decimal="{other}"')
-    return mark
+    if has_whole_numbers and delimiter == "\t":
+        doubt(f'{unclear!r} was read as a decimal; if it means thousands, pass decimal=","')
+    return "," if "," in unclear else "."

@@ -1,7 +1,9 @@
 """Turns bytes into text, whatever the encoding and the line ends."""
 
 import codecs
+import json
 import re
+from typing import Any
 
 from corridor_mip.core.errors import InputError
 from corridor_mip.formats.files import doubt
@@ -28,11 +30,7 @@ def decode(content: bytes, encoding: str | None = None) -> str:
         line = content.count(b"\n", 0, error.start) + 1
         if encoding:
             raise InputError(f"line {line}: not valid {encoding}: {error.reason}") from None
-        text = content.decode("cp1252", errors="replace")
-        doubt(
-            f"line {line} is not UTF-8, so the file was read as Western European text; "
-            'if names look wrong, pass its code page, as in encoding="cp1251"'
-        )
+        text = _guessed(content, line)
     except (LookupError, TypeError, ValueError):
         raise InputError(f"unknown encoding {encoding!r}") from None
     for line_end in _LINE_ENDS:
@@ -42,10 +40,35 @@ def decode(content: bytes, encoding: str | None = None) -> str:
         text = text.replace(character, "")
     text = text.rstrip("\0\x1a")  # padding, and the end-of-file mark of DOS
     if "\0" in text:
-        raise InputError("this is neither text nor an xlsx workbook")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"line {line} has a NUL byte: this is neither text nor an xlsx workbook")
     if not re.search(r"\S", text):
         raise InputError("the file is empty")
     return text
+
+
+def load_json(text: str) -> Any:
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"{place}: bad JSON: {error.msg}") from None
+    except (RecursionError, ValueError) as error:  # nested too deeply, or a number too long
+        raise InputError(f"bad JSON: {error}") from None
+
+
+def _guessed(content: bytes, line: int) -> str:
+    """Text that is not valid UTF-8 is either damaged UTF-8 or in a code page."""
+    text = content.decode("utf-8", errors="replace")
+    damaged = text.count("\N{REPLACEMENT CHARACTER}")
+    if len(text) - len(text.encode("ascii", errors="ignore")) > 2 * damaged:
+        doubt(f"line {line} has a byte that is not UTF-8, which was replaced")
+        return text
+    doubt(
+        f"line {line} is not UTF-8, so the file was read as Western European text; "
+        'if names look wrong, pass its code page, as in encoding="cp1251"'
+    )
+    return content.decode("cp1252", errors="replace")
 
 
 def _evident_encoding(content: bytes) -> str | None:

@@ -35,14 +35,15 @@ def text_grid(text: str, delimiter: str | None = None) -> Grid:
     for place, line in numbered:
         content_of_line = line.strip(f' \t\u00a0"{delimiter}')
         first = content_of_line[:1]
-        if not first or (first in "-=_+:#" and _is_decoration(content_of_line, split, records)):
+        if not first or (first in "-=+:#`" and _is_decoration(content_of_line, split, records)):
             continue
         record = _quoted(line, place, numbered, delimiter) if '"' in line else line
         if isinstance(record, str) or any(map(str.strip, record)):
             records.append(record)
             places.append(place)
     has_commas = '"' in text if delimiter == "," else "," in text
-    return Grid(records, places, delimiter, split, may_group_digits=has_commas or delimiter == ";")
+    may_group_digits = has_commas or (delimiter in ";\t" and "." in text)
+    return Grid(records, places, delimiter, split, may_group_digits=may_group_digits)
 
 
 def _split_at(delimiter: str, line: str) -> list[str]:
@@ -50,12 +51,12 @@ def _split_at(delimiter: str, line: str) -> list[str]:
 
 
 def _is_decoration(line: str, split: Callable[[str], list[str]], above: list) -> bool:
-    """A ruler, or a remark. A header or a label may begin with ``#`` too."""
+    """A ruler, a fence or a remark. A header or a label may begin with ``#`` too."""
     if line.startswith("#"):
         cells = split(line)
         is_row = sum(map(is_number, cells)) >= 2 and not re.match(r"#+\s", line)
         return not is_row and (bool(above) or any(map(is_number, line.split())))
-    return re.fullmatch(r"[-=_+:|\s]*[-=_]{3}[-=_+:|\s]*", line[:_SAMPLE_CHARACTERS]) is not None
+    return line.startswith("```") or ("---" in line.replace("=", "-") and not line.strip("-=+:| "))
 
 
 def _quoted(

@@ -44,9 +44,9 @@ def _knapsack_format(text: str, path: Path, lengths: list[int]) -> str | None:
     if lengths[1] == 1:
         return "knapsack"
     lengths = tokens.line_lengths()
-    if lengths[1:] == [3] * count + [1]:
+    if len(lengths) == count + 2 and lengths[1:] == [3] * count + [1]:
         return "knapsack"
-    items, resources = tokens.values[1:3]
+    items, resources = tokens.values[1:3].tolist()
     holds_a_problem = (
         min(items, resources) >= 1 and (items + 1) * (resources + 1) + 2 <= tokens.remaining
     )

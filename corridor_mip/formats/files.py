@@ -16,7 +16,7 @@ from corridor_mip.core.errors import CorridorError, InputError, LimitError
 PathLike = str | os.PathLike[str]
 
 MOST_BYTES = 4 * 2**30
-_BYTES_PER_READ = 2**26
+_BYTES_PER_READ = 2**20
 _doubts: ContextVar[list[str]] = ContextVar("doubts")
 
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from corridor_mip.core.errors import InputError
-from corridor_mip.formats.cells import decimal_mark, is_blank, is_number, is_text, trimmed
+from corridor_mip.formats.cells import decimal_mark, is_blank, is_number, is_text, number, trimmed
+from corridor_mip.formats.files import doubt
 
 SAMPLE_ROWS = 40
 
@@ -91,24 +92,31 @@ def first_data_row(grid: Grid) -> int:
     sample = grid.sample()
     counts = [sum(map(is_number, cells)) for cells in sample]
     if not any(counts):
-        raise InputError("this is not a table of numbers, nor a file of another known format")
+        raise InputError("there are no rows of numbers, and this is no other known format")
     first = next(row for row, count in enumerate(counts) if count >= min(2, max(counts)))
     # The first rows of a triangle, or a faulty first row, have fewer numbers.
-    while first > 0 and grid.lines[first - 1] + 1 == grid.lines[first]:
-        above = filled(sample[first - 1])
-        is_bare_diagonal = 0 < len(above) <= 2 and is_blank(above[-1]) and above[-1] not in "xX"
-        if not counts[first - 1] and not is_bare_diagonal:
-            break
+    while first > 0 and (counts[first - 1] or _has_only_blanks(filled(sample[first - 1]))):
         first -= 1
+    if first == 0 and counts[0] == 1 and _starts_with_title(grid):
+        doubt(f"line {grid.lines[0]} was skipped as a title")
+        return 1
     return first
 
 
 def header_row(grid: Grid, first: int, header: bool | None) -> int | None:
-    """The row of words nearest above the data, unless it is a mere title."""
-    if header is False:
-        return None
-    for row in reversed(range(first)):
-        names = filled(grid[row])
-        if len(names) > 1 and (any(map(is_text, names)) or len(set(names)) > 1):
-            return row
-    return None
+    """The widest row above the data, unless it is a mere title."""
+    widths = [(len(filled(grid[row])), row) for row in range(first)]
+    width, row = max(widths, default=(0, 0))
+    return row if width > 1 and header is not False else None
+
+
+def _has_only_blanks(cells: list[str]) -> bool:
+    """Whether the cells, after a label if there is one, are all dashes or the like."""
+    return all(is_blank(cell) and not cell.lower().startswith("x") for cell in cells[1:] or cells)
+
+
+def _starts_with_title(grid: Grid) -> bool:
+    """Whether words and a number, such as a year, stand apart above the other rows."""
+    top = filled(grid[0])
+    is_set_off = len(grid) > 2 and grid.lines[1] - grid.lines[0] > grid.lines[2] - grid.lines[1]
+    return is_set_off and is_text(top[0]) and number(top[-1]) != 0

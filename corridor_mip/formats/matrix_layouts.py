@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 from itertools import pairwise
+from statistics import mode
 from typing import Literal
 
 from corridor_mip.core.errors import InputError
@@ -36,7 +37,12 @@ class Layout:
         return all(map(_is_null, self.diagonal()))
 
     def row_labels(self) -> list[str] | None:
-        return _first_cells(self.body, self.lead - 1) if self.lead else None
+        """The labels on the left, or else those on the right if they repeat the header."""
+        if self.lead:
+            return _first_cells(self.body, self.lead - 1)
+        if self.header and set(self.body[0][self.width :][:1]) & set(filled(self.header)):
+            return _first_cells(self.body, self.width)
+        return None
 
 
 def matrix_layout(grid: Grid, options: TableOptions) -> Layout:
@@ -52,18 +58,20 @@ def matrix_layout(grid: Grid, options: TableOptions) -> Layout:
     lead = _text_columns(body, options) or _index_columns(body, header)
     sample = [cells[lead:] for cells in body.sample()]
     counts = [len(filled(cells)) for cells in sample]
-    steps = {after - before for before, after in pairwise(counts)}
-    if steps == {1} and counts[0] <= 1:
+    steps = Counter(after - before for before, after in pairwise(counts))
+    # By majority, so that a faulty row is reported as such.
+    if 2 * steps[1] > steps.total() and counts[0] <= 1:
         above = filled(grid[first - 1]) if first and row is None else []
         title = above[0] if len(above) == 1 else ""
-        return Layout(body, header, lead, "lower", counts[0] + len(body) - 1, title)
-    if steps == {-1}:
-        return Layout(body, header, lead, "upper", counts[0])
+        tip = mode(count - row for row, count in enumerate(counts))
+        return Layout(body, header, lead, "lower", tip + len(body) - 1, title)
+    if 2 * steps[-1] > steps.total():
+        return Layout(
+            body, header, lead, "upper", mode(count + at for at, count in enumerate(counts))
+        )
     # The last row of a full matrix is a cell short if its diagonal is empty.
-    widths = Counter(
-        max(_numeric_length(cells), min(at + 1, len(cells))) for at, cells in enumerate(sample)
-    )
-    return Layout(body, header, lead, "full", widths.most_common(1)[0][0])
+    widths = (max(_numeric_length(row), min(at + 1, len(row))) for at, row in enumerate(sample))
+    return Layout(body, header, lead, "full", mode(widths))
 
 
 def _numeric_length(cells: list[str]) -> int:
@@ -89,7 +97,8 @@ def _text_columns(body: Grid, options: TableOptions) -> int:
         cells = [cells[column].strip() for cells in sample if column < len(cells)]
         # Distinct, since a column can also be full of one marker for missing arcs.
         words = {cell for cell in cells if cell and not is_number(cell)} - set(options.missing)
-        if 2 * len(words) > len(sample) and any(map(is_text, words)):
+        precedes_costs = any(is_number(cell) for cells in sample for cell in cells[column + 1 :])
+        if 2 * len(words) > len(sample) and any(map(is_text, words)) and precedes_costs:
             lead = column + 1
     return lead
 

@@ -122,13 +122,20 @@ def _aligned(layout: Layout) -> tuple[Labels, list[int]]:
     column_of = {key: column for column, key in enumerate(column_keys)}
     if len(column_of) == size and set(row_keys) == set(column_of):
         return rows, [column_of[key] for key in row_keys]
-    for row, key in enumerate(row_keys):
-        if key != column_keys[row] and key in column_of:
-            message = f"the rows and the columns differ in their labels, and {rows[row]!r} moves"
-            raise layout.body.error(row, layout.lead - 1, message)
-    if row_keys != column_keys and not is_numbering(columns):
-        doubt("the rows and the columns differ in their labels, and were matched by position")
+    _require_same_order(layout, rows, columns)
     return rows, in_order
+
+
+def _require_same_order(layout: Layout, rows: list[str], columns: list[str]) -> None:
+    """Labels that differ, as abbreviations do, are matched by position, unless one has moved."""
+    if rows == columns or (is_numbering(columns) and set(rows) != set(columns)):
+        return
+    known = set(columns)
+    for row, (label, above) in enumerate(zip(rows, columns, strict=True)):
+        if label != above and label in known:
+            message = f"the row of {label!r} stands where the header has {above!r}"
+            raise layout.body.error(row, max(0, layout.lead - 1), message)
+    doubt("the rows and the columns differ in their labels, and were matched by position")
 
 
 def _column_labels(layout: Layout, count: int) -> list[str]:
@@ -179,16 +186,16 @@ def _triangle_labels(layout: Layout, size: int) -> Labels:
         completed = [columns[0] if columns else layout.title, *rows]
     else:
         completed = [*rows, *columns[-1:]]
-    if rows and len(columns) == size and len(rows) == size and rows != columns:
-        if sorted(rows) == sorted(columns):
-            raise InputError("a triangle needs its rows and its columns in the same order")
-        return columns if is_numbering(rows) else rows
-    for labels in (rows, columns, completed if rows else []):
-        if len(labels) == size and all(labels):
+    if len(rows) == len(columns) == size and not is_numbering(rows):
+        _require_same_order(layout, rows, columns)
+    for labels in (columns, rows) if is_numbering(rows) else (rows, columns):
+        if len(labels) == size >= len(columns):
             return labels
+    if rows and len(completed) == size >= len(columns) and all(completed):
+        return completed
     if rows or columns:
         raise InputError(
-            f"the triangle has costs for {size} cities, but {len(rows or columns)} labels; "
+            f"the triangle has costs for {size} cities, but {max(len(rows), len(columns))} labels; "
             "a diagonal must hold zeros or dashes"
         )
     return None

@@ -1,8 +1,9 @@
 """Tables with a row for each point."""
 
-from collections import Counter
+import re
 from collections.abc import Sequence
 from itertools import zip_longest
+from statistics import mode
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from corridor_mip.tours.inputs import require_size
 _NAME_COLUMNS = ("name", "label")
 _ID_COLUMNS = ("id", "index", "idx", "no", "no.", "nr", "nr.", "#", "number", "node", "city")
 _TOTALS = ("total", "totals", "grand total", "sum", "summe", "gesamt")
+_UNIT = re.compile(r"\(\D*\)|\[\D*\]|[-°%]|[ckm]?m|mi|ft|kg|deg(rees)?(_\w+)?", re.IGNORECASE)
 _GEOGRAPHIC_LIMITS = {"latitude": 90, "longitude": 360}
 
 
@@ -74,18 +76,30 @@ def _header_and_body(grid: Grid, options: TableOptions) -> tuple[list[str], Grid
     if header is None:
         first = first_data_row(grid)
         header = header_row(grid, first, options.header)
-        if header is None and options.header:
+        if header is None and _is_header(grid.rows(first), options.header):
             header = first
         if header is None:
             return [], grid.rows(first)
     names, body = [name.strip() for name in grid[header]], grid.rows(header + 1)
-    if len(body) and all(cell[0] in "([" and cell[-1] in ")]" for cell in filled(body[0])):
-        body = body.rows(1)  # units
+    if len(body) and all(map(_UNIT.fullmatch, filled(body[0]))):
+        body = body.rows(1)
     if not len(body):
         raise InputError(f"line {grid.lines[header]}: there are no rows below the header")
     if _omits_index(names, body.sample()):
         names = ["", *names]
     return names, body
+
+
+def _is_header(rows: Grid, stated: bool | None) -> bool:
+    """Whether a first row with numbers in it is a header, as pandas writes for unnamed columns."""
+    top = [cell.strip() for cell in rows[0]]
+    if (
+        stated is None
+        and top in (["0", "1"], ["0", "1", "2"])
+        and rows[-1][0] != str(len(rows) - 1)
+    ):
+        doubt(f"line {rows.lines[0]} was read as a point; if it is a header, pass header=True")
+    return top in (["", "0", "1"], ["", "0", "1", "2"]) if stated is None else stated
 
 
 def _omits_index(names: list[str], rows: list[list[str]]) -> bool:
@@ -171,7 +185,7 @@ def _likely_labels(
 ) -> int | None:
     def rank(column: int) -> int | None:
         name, cells = _name(names, column), sample[column]
-        if _key(name) in _NAME_COLUMNS:
+        if _key(name) in _NAME_COLUMNS and any(map(str.strip, cells)):
             return 0
         if not _is_mostly_numbers(cells) and any(map(is_text, cells)):
             return 1 if 2 * len(set(cells)) > len(cells) else 3
@@ -184,7 +198,7 @@ def _likely_labels(
 
 def _columns(body: Grid, names: list[str], wanted: list[int]) -> list[list[str]]:
     """The cells of some columns. A row of another length has lost or gained a cell: refuse it."""
-    usual = Counter(map(len, body.sample())).most_common(1)[0][0]
+    usual = mode(map(len, body.sample()))
     in_use = max(len(trimmed(cells)) for cells in body.sample() if len(cells) == usual)
     least = max(len(trimmed(names)) or in_use, max(wanted) + 1)
     full = max(len(names) or usual, least)

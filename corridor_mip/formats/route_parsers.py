@@ -1,12 +1,12 @@
 """Parses stored solutions, and matches their stops to the cities of a problem."""
 
-import json
 import re
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
 from corridor_mip.core.errors import InputError
 from corridor_mip.formats.cells import number
+from corridor_mip.formats.decoding import load_json
 from corridor_mip.formats.delimited import text_grid
 from corridor_mip.formats.files import doubt
 from corridor_mip.formats.grid import Grid
@@ -22,14 +22,7 @@ Where = Callable[[int], str]  # the place in the file of the stop at a position
 
 def parse_json(text: str, tsp: TSP | None) -> Any:
     """The solution in what `write_tour` or ``solve --json`` wrote, or in a bare list."""
-    try:
-        document = json.loads(text)
-    except json.JSONDecodeError as error:
-        raise InputError(
-            f"line {error.lineno}, column {error.colno}: bad JSON: {error.msg}"
-        ) from None
-    except (RecursionError, ValueError) as error:
-        raise InputError(f"bad JSON: {error}") from None
+    document = load_json(text)
     if not isinstance(document, dict):
         document = {"solution": document}
     version = document.get("version", JSON_VERSION)
@@ -133,7 +126,7 @@ def _by_labels(labels: Sequence[object], tsp: TSP, where: Where) -> list[int]:
 
 
 def _by_indices(indices: list[Any], labels: list[Any], tsp: TSP, where: Where) -> list[int]:
-    """The indices, unless the labels show that the problem's rows have been put in another order."""
+    """The indices, unless the labels show that the problem's rows have been reordered."""
     route = _matched(indices, range(tsp.size), where)
     stored = list(map(label_key, labels[: len(route)]))
     if tsp.labels is None or not any(stored):

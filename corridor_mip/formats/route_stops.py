@@ -21,7 +21,7 @@ def labels_along(tsp: TSP, route: list[int]) -> list[str] | None:
 
 def single_line(label: str) -> str:
     """The label without line ends, or control characters that a terminal would obey."""
-    return _CONTROLS.sub(" ", label).strip()
+    return _CONTROLS.sub(" ", label).strip().encode(errors="backslashreplace").decode()
 
 
 def label_key(label: object) -> str:

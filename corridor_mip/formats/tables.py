@@ -30,8 +30,10 @@ def parse_table(grid: Grid, format: str | None, options: TableOptions) -> RouteD
 
 def _is_matrix(layout: Layout, has_axis_names: bool) -> bool:
     size, header = len(layout.body), layout.header
-    if layout.lead and header and size > 1 and set(layout.row_labels() or ()) <= set(header):
-        return True
+    if header and size <= 2 * len(header):
+        shared_labels = set(filled(layout.row_labels() or [])) & set(header)
+        if len(shared_labels) > max(1, size / 2):
+            return True
     if layout.shape != "full":
         return not has_axis_names and (size > 2 or layout.has_null_diagonal())
     if layout.width != size:

@@ -55,7 +55,7 @@ def parse_tsplib(text: str, metric: str | None = None) -> RouteData:
     options = RouteOptions(labels=list(map(str, ids.tolist())))
     is_directed = kind in ("ATSP", "SOP")
     if kind == "SOP":
-        options.update(closed=False, start=0, end=len(ids) - 1)
+        options.update({"closed": False, "start": 0, "end": len(ids) - 1})
         if is_explicit:
             options["precedences"] = _take_precedences(table)
     elif not is_directed and is_explicit and not is_symmetric(table):

@@ -7,8 +7,17 @@ from typing import NamedTuple
 from corridor_mip.core.errors import InputError
 
 _SPELLINGS = {
-    "latitude": {"lat", "latitude", "lattitude", "breite", "breitengrad", "latitud"},
-    "longitude": {"lon", "lng", "long", "longitude", "länge", "längengrad", "longitud"},
+    "latitude": {"lat", "latitude", "lattitude", "breite", "breitengrad", "latitud", "latitudine"},
+    "longitude": {
+        "lon",
+        "lng",
+        "long",
+        "longitude",
+        "länge",
+        "längengrad",
+        "longitud",
+        "longitudine",
+    },
     "x": {"x", "easting"},
     "y": {"y", "northing"},
     "z": {"z"},
@@ -23,8 +32,15 @@ class CoordinateColumns(NamedTuple):
 
 def coordinate_columns(names: Sequence[object]) -> CoordinateColumns | None:
     """Where latitude and longitude stand or, failing that, x and y. None if neither pair does."""
-    axes = [axis_of(str(name)) for name in names]
-    for wanted in (["latitude", "longitude"], ["x", "y", "z"], ["x", "y"]):
+    plain = [_plain_axis(_words(str(name))) for name in names]
+    qualified = [axis_of(str(name)) for name in names]
+    geographic = ["latitude", "longitude"]
+    for axes, wanted in (
+        (plain, geographic),
+        (plain, ["x", "y", "z"]),
+        (plain, ["x", "y"]),
+        (qualified, geographic),
+    ):
         if all(axis in axes for axis in wanted):
             for axis in wanted:
                 rivals = [str(name) for name, its in zip(names, axes, strict=True) if its == axis]
@@ -35,10 +51,18 @@ def coordinate_columns(names: Sequence[object]) -> CoordinateColumns | None:
 
 
 def axis_of(name: str) -> str | None:
+    """The axis that a column's name stands for. Latitude may be qualified, as in ``stop_lat``."""
+    words = _words(name)
+    axes = {_plain_axis({word}) for word in words} & {"latitude", "longitude"}
+    return axes.pop() if len(axes) == 1 else _plain_axis(words)
+
+
+def _words(name: str) -> set[str]:
     without_unit = re.sub(r"[(\[].*?[)\]]", " ", name)
     split_camel_case = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", without_unit)
-    words = set(re.findall(r"[^\W_]+", split_camel_case.lower())) - _DECORATIONS
-    if len(words) != 1:
-        return None
-    word = re.sub(r"coord(inate)?$", "", words.pop())
+    return set(re.findall(r"[^\W_]+", split_camel_case.lower())) - _DECORATIONS
+
+
+def _plain_axis(words: set[str]) -> str | None:
+    word = re.sub(r"coord(inate)?$", "", " ".join(words))
     return next((axis for axis, spellings in _SPELLINGS.items() if word in spellings), None)
