@@ -1,6 +1,7 @@
 """Problem P1: nonlinear integer multi-resource allocation, (27)-(30)."""
 
 import math
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,10 @@ from corridor_mip.stages.grids import Grid, span
 from corridor_mip.stages.inputs import finite, flat, require_ordered, spread, whole, whole_bounds
 from corridor_mip.stages.units import whole_units
 
-_LARGEST_TABLE = 2 * 10**7
+_LARGEST_TABLE = 2**23
+_BISECTIONS = 24
+_PRICE_OCTAVES = 40.0  # prices are tried up to this many doublings from the largest benefit
+_ROUNDING = 1e-9  # relative; added to a bound to cover its own arithmetic
 
 
 class Allocation(Additive):
@@ -114,8 +118,7 @@ class Allocation(Additive):
     def _state_name(self, dimension: int) -> str:
         return f"what is left of resource {dimension}"
 
-    def _guess(self) -> Ints:
-        """The levels that use the least, with each resource measured against its capacity."""
+    def _guess(self) -> Ints | None:
         capacity = self._bounds.lower[0]
         least = self._per_activity(np.minimum, self._usage).sum(axis=0, dtype=object)
         for resource in np.flatnonzero(least > capacity):
@@ -123,8 +126,33 @@ class Allocation(Additive):
                 f"the activities use at least {self._least_usage[resource]:.15g} of resource "
                 f"{resource}, but its capacity is {capacity[resource] / self._scale[resource]:.15g}"
             )
-        loads = np.split(self._usage @ (1 / np.maximum(np.abs(capacity), 1)), self._starts[1:])
-        return self._least + np.array([row.argmin() for row in loads[:-1]], dtype=int)[:, None]
+        return self._pricing[0]
+
+    @cached_property
+    def _pricing(self) -> tuple[Ints | None, float]:
+        """A plan and a bound from one price on the resources, each as a share of its capacity.
+
+        The plan is that of the lowest price at which the activities' own choices fit together.
+        """
+        capacity = self._bounds.lower[0]
+        shares = 1 / np.maximum(np.abs(capacity), 1)
+        loads, size = self._usage @ shares, np.abs(self._benefits).max(initial=0) or 1
+        plan, bound = None, math.inf
+        low, high = -_PRICE_OCTAVES, _PRICE_OCTAVES
+        for _ in range(_BISECTIONS):
+            octave = (low + high) / 2
+            price = size * 2**octave
+            surplus = self._benefits - price * loads
+            best = self._per_activity(np.maximum, surplus)
+            terms = np.append(best, price * (capacity @ shares))
+            bound = min(bound, float(terms.sum() + _ROUNDING * np.abs(terms).sum()))
+            tops = np.flatnonzero(surplus == np.repeat(best, np.diff(self._starts)))
+            rows = tops[np.searchsorted(tops, self._starts[:-1])]
+            if (self._usage[rows].sum(axis=0, dtype=object) <= capacity).all():
+                plan, high = self._least + (rows - self._starts[:-1])[:, None], octave
+            else:
+                low = octave
+        return plan, bound
 
 
 def _level_bounds(benefit: Any, lower: Any, upper: Any) -> tuple[Ints, Ints]:

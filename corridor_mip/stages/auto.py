@@ -14,7 +14,7 @@ from corridor_mip.stages import dp
 from corridor_mip.stages.allocation import Allocation
 from corridor_mip.stages.base import Staged
 from corridor_mip.stages.corridor import StateCorridor
-from corridor_mip.stages.widths import MOST_DP_DIMENSIONS, coarse_corridor, default_corridor, widest
+from corridor_mip.stages.widths import coarse_corridor, default_corridor, suits_dp, widest
 
 # The moves that the whole DP may try, round by round. Corridors grow in proportion.
 _MOVE_BUDGETS = [4**power * 2_000_000 for power in range(7)]
@@ -26,13 +26,14 @@ FIRST_NODE_LIMIT = 2_000
 def run(search: Search) -> None:
     """Solve the whole problem if that is cheap. Else search corridors, wider in each round."""
     problem = search.problem
-    has_mip = problem._has_mip and not (
-        isinstance(problem, Allocation) and len(problem._benefits) > _MOST_MIP_LEVELS
-    )
+    has_mip = problem._has_mip
+    if isinstance(problem, Allocation):
+        search.record_bound(problem._pricing[1])
+        has_mip = len(problem._benefits) <= _MOST_MIP_LEVELS
     for budget in _MOVE_BUDGETS:
         _try_whole_dp(search, budget)
         if has_mip:
-            if problem.dimensions <= MOST_DP_DIMENSIONS:
+            if suits_dp(problem):
                 _descend(search, default_corridor(problem, "dp", None), _MOVE_BUDGETS[1])
             _solve_whole_mip(search)
             has_mip = False  # if the search goes on, the data are too fine for HiGHS to prove

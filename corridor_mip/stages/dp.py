@@ -95,10 +95,10 @@ def sweep(
 
         layer = _Layer(problem.dimensions, min(size, move_count), free_bytes)
         for moves in _moves(problem, stage, there, states, gains, decisions):
-            if deadline.has_passed():
-                return Sweep(None, state_count, is_complete=False)
             if not layer.add(moves):
                 raise _out_of_memory(problem, stage, memory_limit)
+            if deadline.has_passed():
+                return Sweep(None, state_count, is_complete=False)
         best = layer.best()
         if sieve is not None:
             rows = sieve(stage, best.states, best.gains)

@@ -8,7 +8,7 @@ from corridor_mip.stages import auto, dp, knapsack_auto, starts
 from corridor_mip.stages.base import Staged
 from corridor_mip.stages.corridor import StateCorridor
 from corridor_mip.stages.knapsack import Packing
-from corridor_mip.stages.widths import MOST_DP_DIMENSIONS, default_corridor
+from corridor_mip.stages.widths import default_corridor, suits_dp
 
 _DEFAULT_SECONDS = 10.0
 
@@ -18,7 +18,7 @@ def _methods(problem: Staged, corridor: Any) -> tuple[str, ...]:
         return ()
     if not problem._has_mip:
         return ("dp",)
-    return ("dp", "mip") if problem.dimensions <= MOST_DP_DIMENSIONS else ("mip", "dp")
+    return ("dp", "mip") if suits_dp(problem) else ("mip", "dp")
 
 
 def _auto(search: Search) -> None:

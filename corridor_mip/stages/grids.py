@@ -7,7 +7,7 @@ import numpy as np
 from corridor_mip.core.arrays import Bools, Ints
 from corridor_mip.core.errors import LimitError
 
-MOST_DECISIONS = 2**22  # of one stage
+_MOST_ENTRIES = 2**23  # in the decisions of one stage, which are listed without a break
 
 
 class Grid(NamedTuple):
@@ -39,7 +39,8 @@ class Grid(NamedTuple):
 
     def sizes(self) -> np.ndarray:
         """The number of points in each row, as floats because it can be astronomical."""
-        return np.prod((self.upper - self.lower) // self.step + 1.0, axis=-1)
+        with np.errstate(over="ignore"):
+            return np.prod((self.upper - self.lower) // self.step + 1.0, axis=-1)
 
 
 def box(lower: Ints, upper: Ints) -> Grid:
@@ -49,7 +50,7 @@ def box(lower: Ints, upper: Ints) -> Grid:
 def branch(rows: Ints, column: int, values: Grid) -> Ints:
     """Repeat each of `rows` with every value that its own entry of `values` allows in `column`."""
     counts = np.maximum((values.upper - values.lower) // values.step + 1, 0)
-    require_few_decisions(counts.sum(dtype=np.float64))
+    _require_few_decisions(counts.sum(dtype=np.float64), rows.shape[1])
     branched = np.repeat(rows, counts, axis=0)
     ranks = np.arange(len(branched)) - np.repeat(np.cumsum(counts) - counts, counts)
     branched[:, column] = np.repeat(values.lower, counts) + ranks * values.step
@@ -58,13 +59,13 @@ def branch(rows: Ints, column: int, values: Grid) -> Ints:
 
 def span(least: int, most: int) -> Ints:
     """The decisions from `least` to `most`, as a column."""
-    require_few_decisions(most - least + 1)
+    _require_few_decisions(most - least + 1, 1)
     return np.arange(least, most + 1)[:, None]
 
 
-def require_few_decisions(count: float) -> None:
-    if count > MOST_DECISIONS:
+def _require_few_decisions(count: float, columns: int) -> None:
+    if count * columns > _MOST_ENTRIES:
         raise LimitError(
-            f"the DP would have to try {count:.3g} decisions from each state; "
+            f"the DP would have to try at least {count:.3g} decisions from each state; "
             "narrow the corridor, give it a larger step, or use the MIP"
         )

@@ -31,15 +31,15 @@ class Packing(Additive):
         self._fitting[~weights.any(axis=1) & (values <= 0)] = 0
 
     def _decisions(self, stage: int, shifts: Grid) -> Ints:
-        least, most = 0, int(self._fitting[stage])
-        if most > 1:
-            weights = self._weights[stage]
-            used = np.flatnonzero(weights)
-            least = int(
-                (-(shifts.upper[used] // weights[used])).max(initial=0 if used.size else most)
-            )
-            most = int((-shifts.lower[used] // weights[used]).min(initial=most))
-        return span(least, most)
+        fitting, weights = self._fitting[stage], self._weights[stage]
+        if fitting <= 1:
+            return span(0, fitting)
+        used = weights > 0
+        if not used.any():
+            return span(fitting, fitting)
+        least = -(shifts.upper[used] // weights[used])
+        most = -shifts.lower[used] // weights[used]
+        return span(least.max(initial=0), most.min(initial=fitting))
 
     def _shifts(self, stages: Any, decisions: Ints) -> Ints:
         return -decisions * self._weights[stages]

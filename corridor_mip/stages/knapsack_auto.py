@@ -180,7 +180,9 @@ class _Cores:
             whole._item_values[owners] * sizes,
             whole._weights[owners] * sizes[:, None],
         )
-        return Packing(values, weights, whole._capacity, np.ones_like(sizes), whole._scale)
+        # Capacity beyond a multiple of the weights' common divisor would only weaken the bounds.
+        capacity = whole._capacity - whole._capacity % np.gcd.reduce(weights, axis=0).clip(min=1)
+        return Packing(values, weights, capacity, np.ones_like(sizes), whole._scale)
 
 
 def _bundles(copies: Ints) -> tuple[Ints, Ints]:

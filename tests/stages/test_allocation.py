@@ -28,9 +28,21 @@ def test_real_usage_is_not_rounded(method):
 def test_a_shrinking_step_crosses_a_large_range_in_few_steps():
     # With benefits c * sqrt(x), the best shares are in proportion to c squared.
     problem = cm.Allocation(lambda j, x: (j + 1) * np.sqrt(x), [1] * 3, 14_000, upper=[14_000] * 3)
-    result = cm.solve(problem, "dp")
+    result = cm.solve(problem, "dp", initial=[0, 0, 0])
     assert result.solution == [1_000, 4_000, 9_000]
     assert len(result.history) < 40
+
+
+@pytest.mark.parametrize("resources", [2, 4])
+def test_auto_proves_a_problem_too_large_for_a_quick_full_dp(resources):
+    rng = np.random.default_rng(resources)
+    benefit = rng.integers(0, 30, (40, 12)).cumsum(axis=1)
+    problem = cm.Allocation(benefit, rng.integers(1, 4, (resources, 40)), [300] * resources)
+    states = []
+    result = cm.solve(problem, max_iterations=99, callback=states.append)
+    assert (result.stop_reason, result.history[-1].source) == ("optimal", "mip")
+    assert result.objective == cm.solve(problem, "mip", corridor=None).objective
+    assert all(state.bound >= result.objective for state in states[1:])
 
 
 def test_a_resource_that_is_too_scarce_is_named():

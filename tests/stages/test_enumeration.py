@@ -71,6 +71,13 @@ def test_auto_proves_the_optimum_or_that_there_is_none(kind):
         assert result.stop_reason == "optimal"
 
 
+@pytest.mark.parametrize("kind", [kind for kind in KINDS if "knapsack" in kind] + ["allocation"])
+def test_a_bound_that_comes_before_any_step_is_valid(kind):
+    for case in filter(lambda case: case.feasible, cases(kind)):
+        result = cm.solve(case.problem, max_iterations=0)
+        assert result.bound >= case.best() - 1e-12
+
+
 @pytest.mark.parametrize("kind", KINDS)
 def test_contains_agrees_with_the_definition(kind):
     for case, incumbent, width, step in list(corridors(kind))[:6]:

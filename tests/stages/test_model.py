@@ -47,6 +47,20 @@ def test_functions_may_overwrite_their_arguments():
     assert cm.solve(walk(transition=add_in_place, value=add_in_place)).objective == 1 + 2 + 3
 
 
+def test_auto_descends_through_corridors_to_the_optimum_of_a_large_model():
+    targets = np.rint(3000 * np.sin(np.arange(8) / 3))
+    problem = walk(
+        stages=8,
+        decisions=range(-1200, 1201),
+        value=lambda stage, states, moves: abs(states + moves - targets[stage]),
+        maximize=False,
+        state_min=-4000,
+        state_max=4000,
+    )
+    result = cm.solve(problem, initial=[0] * 8, target=0, max_iterations=60)
+    assert problem.trajectory(result.solution)[1:, 0].tolist() == targets.tolist()
+
+
 def test_the_start_widens_its_beam_until_it_gets_through():
     assert cm.solve(needle()).solution == [0, 1, 0, 1, 1, 0, 0, 1, 1, 1]
 
