@@ -99,7 +99,7 @@ def with_start(tsp: TSP) -> TSP:
         )
     except CorridorError as conflict:
         raise InputError(
-            f"Latency starts at city 0 unless the TSP has a start, and here it cannot ({conflict}); "
+            f"Latency starts at city 0 unless the TSP has a start, but it cannot ({conflict}); "
             "give the TSP a start"
         ) from None
     return pinned

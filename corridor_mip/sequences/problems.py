@@ -52,12 +52,7 @@ class Sequencing:
 
     def objective(self, order: Any) -> float:
         """The sum of the step costs: an int if each is one, and inf if a step is forbidden."""
-        items = self.check(order)
-        index_of, costs = indexed(items), []
-        for count, (last, item) in enumerate(zip([None, *items], items, strict=False)):
-            costs.append(price(self, Placed(index_of, count), last, item))
-            if costs[-1] == math.inf:  # so that the function never sees a forbidden beginning
-                return math.inf
+        costs = step_costs(self, self.check(order))
         return sum(costs) if all(type(cost) is int for cost in costs) else math.fsum(costs)
 
     def check(self, order: Any) -> list[int]:
@@ -159,7 +154,7 @@ class Latency:
         return sum(arrivals) if circuit_of(self.tsp).has_whole_costs else math.fsum(arrivals)
 
     def check(self, route: Any) -> list[int]:
-        """The route as a list of indices from the start. Raises `InputError` if it breaks a rule."""
+        """The route as indices from the start. Raises `InputError` if it breaks a rule."""
         return self.tsp.check(route)
 
     def __repr__(self) -> str:
@@ -167,6 +162,17 @@ class Latency:
 
 
 SequenceProblem = Sequencing | WeightedTardiness | Latency
+
+
+def step_costs(problem: Sequencing, items: list[int]) -> list[float]:
+    """The cost of each step up to the first forbidden one, past which the function is not asked."""
+    index_of, last, costs = indexed(items), None, []
+    for count, item in enumerate(items):
+        costs.append(price(problem, Placed(index_of, count), last, item))
+        if costs[-1] == math.inf:
+            break
+        last = item
+    return costs
 
 
 def price(problem: Sequencing, placed: Placed, last: int | None, item: int) -> float:
