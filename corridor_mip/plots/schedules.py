@@ -1,0 +1,62 @@
+"""The Gantt chart of a single-machine schedule."""
+
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+
+from corridor_mip.core.errors import InputError
+from corridor_mip.sequences.problems import WeightedTardiness
+
+_ON_TIME, _TARDY = "tab:blue", "tab:orange"
+_MOST_LABELS = 40
+
+
+def plot_schedule(problem: WeightedTardiness, order: Any, *, ax: Axes | None = None) -> Axes:
+    """Draw a row per job, with its due date, and a line from there to its end if it is tardy.
+
+    Parameters
+    ----------
+    problem, order
+        The jobs, and the order in which they run.
+    ax
+        Where to draw. The default is a new figure.
+
+    Examples
+    --------
+    >>> import corridor_mip as cm
+    >>> jobs = cm.WeightedTardiness([4, 2, 3], [1, 3, 2], [4, 3, 6])
+    >>> plot_schedule(jobs, [1, 2, 0]).get_title()
+    'Weighted tardiness 5: 1 of 3 jobs tardy'
+    """
+    if not isinstance(problem, WeightedTardiness):
+        raise InputError(f"plot_schedule draws a WeightedTardiness, not {type(problem).__name__}")
+    jobs = np.array(problem.check(order), dtype=np.int64)
+    rows, due_dates = np.arange(len(jobs)), problem.due_dates[jobs]
+    ends = problem.durations[jobs].cumsum()
+    is_tardy = ends > due_dates
+    if ax is None:
+        ax = plt.subplots(figsize=(8, min(8, 2.2 + 0.16 * len(jobs))), layout="constrained")[1]
+
+    # One collection, as a patch per job takes seconds on a long schedule.
+    times = np.column_stack([ends - problem.durations[jobs], ends])[:, [0, 1, 1, 0]]
+    bars = np.stack([times, rows[:, np.newaxis] + [-0.4, -0.4, 0.4, 0.4]], axis=2)
+    for chosen, colour, label in ((~is_tardy, _ON_TIME, "on time"), (is_tardy, _TARDY, "tardy")):
+        ax.add_collection(PolyCollection(list(bars[chosen]), color=colour, lw=0.6, label=label))
+    ax.hlines(rows[is_tardy], due_dates[is_tardy], ends[is_tardy], _TARDY, lw=0.8, zorder=0)
+    marker_size = np.clip(250 / max(1, len(jobs)), 3, 6)
+    ax.plot(due_dates, rows, "d", color="black", markersize=marker_size, label="due date")
+
+    is_labelled = len(jobs) <= _MOST_LABELS
+    if is_labelled:
+        ax.set_yticks(rows, map(str, jobs))
+    ax.set(xlabel="time", ylabel="job" if is_labelled else "place in the order")
+    ax.set_ylim(max(1, len(jobs)) - 0.3, -0.7)
+    ax.set_title(
+        f"Weighted tardiness {problem.objective(jobs):,.12g}: "
+        f"{is_tardy.sum():,} of {len(jobs):,} jobs tardy"
+    )
+    ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+    return ax
