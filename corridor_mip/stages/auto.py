@@ -14,6 +14,7 @@ from corridor_mip.stages import dp
 from corridor_mip.stages.allocation import Allocation
 from corridor_mip.stages.base import Staged
 from corridor_mip.stages.corridor import StateCorridor
+from corridor_mip.stages.production import Production
 from corridor_mip.stages.widths import coarse_corridor, default_corridor, suits_dp, widest
 
 # The moves that the whole DP may try, round by round. Corridors grow in proportion.
@@ -32,6 +33,9 @@ def run(search: Search) -> None:
         has_mip = len(problem._benefits) <= _MOST_MIP_LEVELS
     for budget in _MOVE_BUDGETS:
         _try_whole_dp(search, budget)
+        if has_mip and isinstance(problem, Production):
+            # HiGHS can take seconds to find any plan, and the best at constant stocks is fair.
+            _descend(search, StateCorridor(0), budget)
         if has_mip:
             if suits_dp(problem):
                 _descend(search, default_corridor(problem, "dp", None), _MOVE_BUDGETS[1])

@@ -23,6 +23,13 @@ def test_a_forbidden_idle_period_does_not_stop_the_start():
     assert result.solution == [[4, 2], [0, 2]]
 
 
+def test_auto_sells_what_it_can_make_before_it_turns_to_the_mip():
+    plant = cm.Production([1, 2, 3], [2, 1, 2], [10_000] * 6, price=[1, 1, 1, 1, 1, 3])
+    result = cm.solve(plant)
+    assert result.history[1].objective == 1000 * (5 * 1 + 3)
+    assert (result.objective, result.is_optimal) == (6000 * 3, True)
+
+
 def test_the_mip_declines_a_benefit_function():
     plant = cm.Production([1], [1], [4], benefit=lambda period, stock, made, sold: sold)
     with pytest.raises(cm.InputError, match="use dp"):
