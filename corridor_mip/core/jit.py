@@ -30,14 +30,28 @@ def lean_kernel(function: Function) -> Function:
     return _compile(function, _nrt=False)
 
 
+def inner_kernel(function: Function) -> Function:
+    """Compile a `lean_kernel` for other kernels only. Python must never call it.
+
+    The wrapper that unpacks named tuples for Python takes longer to compile than most bodies.
+    """
+    return _compile(function, _nrt=False, no_cpython_wrapper=True)
+
+
 def inline_kernel(function: Function) -> Function:
-    """Compile a small `lean_kernel` that is inlined into its callers."""
-    return _compile(function, _nrt=False, forceinline=True)
+    """Compile a small `inner_kernel` that is inlined into its callers."""
+    return _compile(function, _nrt=False, no_cpython_wrapper=True, forceinline=True)
 
 
 def _compile(function: Function, **options: bool) -> Function:
     # A callee inherits _nrt from its caller unless it states its own.
-    settings = {"nogil": True, "error_model": "numpy", "_nrt": True, **options}
+    settings = {
+        "nogil": True,
+        "error_model": "numpy",
+        "_nrt": True,
+        "no_cfunc_wrapper": True,
+        **options,
+    }
     try:
         return numba.njit(cache=True, **settings)(function)
     except RuntimeError:  # neither the package's folder nor the user's cache is writable

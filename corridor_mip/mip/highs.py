@@ -77,9 +77,19 @@ class Highs:
         for name, value in options.items():
             self._highs.setOptionValue(name, value)
 
-    def add_columns(self, costs: Floats, lower: Floats, upper: Floats) -> None:
-        none = np.zeros(0, dtype=np.int32)
-        _require(self._highs.addCols(len(costs), costs, lower, upper, 0, none, none, np.zeros(0)))
+    def add_columns(self, costs: Floats, lower: Floats, upper: Floats, entries: Any = None) -> None:
+        """`entries` holds their coefficients in the existing rows, as a SciPy CSC array."""
+        starts = rows = np.zeros(0, dtype=np.int32)
+        values = np.zeros(0)
+        if entries is not None:
+            starts, rows = entries.indptr[:-1].astype(np.int32), entries.indices.astype(np.int32)
+            values = entries.data.astype(float)
+        if not self._is_abandoned:
+            _require(
+                self._highs.addCols(
+                    len(costs), costs, lower, upper, len(rows), starts, rows, values
+                )
+            )
 
     def set_costs(self, costs: Floats) -> None:
         if not self._is_abandoned:

@@ -35,6 +35,12 @@ class Circuit:
         return self.costs.kind != MATRIX
 
     @property
+    def is_reversible(self) -> bool:
+        """Whether costs are symmetric, and no fixed arc but the depot's gives a direction."""
+        at_depot = (self.fixed_arcs == len(self.costs.table)).any(axis=1)
+        return self.has_symmetric_table and bool(at_depot.all())
+
+    @property
     def is_undirected(self) -> bool:
         """Whether a cycle and its reverse are the same solution."""
         return self.has_symmetric_table and not (len(self.fixed_arcs) or len(self.precedences))
@@ -112,8 +118,7 @@ class Circuit:
 
         The depot's fixed arcs become fixed edges, so a cycle of that form may need `oriented`.
         """
-        at_depot = (self.fixed_arcs == len(self.costs.table)).any(axis=1)
-        if not (self.has_symmetric_table and at_depot.all()) or len(self.precedences):
+        if not self.is_reversible or len(self.precedences):
             return self
         edges = np.sort(np.concatenate([self.fixed_edges, self.fixed_arcs]), axis=1)
         return replace(

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from corridor_mip.core.arrays import Floats, Ints
-from corridor_mip.core.jit import inline_kernel, kernel, lean_kernel
+from corridor_mip.core.jit import inline_kernel, inner_kernel, kernel
 
 MATRIX, EUCLIDEAN, MANHATTAN, CHEBYSHEV, GREAT_CIRCLE, ATT, GEO = range(7)
 UNROUNDED, NEAREST, UP = range(3)
@@ -66,7 +66,7 @@ def _squared_distance(points: Floats, a: int, b: int) -> float:
     return total
 
 
-@lean_kernel
+@inner_kernel
 def _other_distance(kind: int, points: Floats, a: int, b: int) -> float:
     if kind == ATT:
         return math.sqrt(_squared_distance(points, a, b) / 10.0)

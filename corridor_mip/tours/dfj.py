@@ -66,6 +66,7 @@ def find(
     width: int | None = None,
     lazy: bool = True,
     any_tour: bool = False,
+    most_nodes: int | None = None,
 ) -> Finding:
     """The best tour of the graph that keeps the precedences and, given a width, C1."""
     home = (circuit.home or 0) if incumbent is None else int(incumbent[0])
@@ -76,7 +77,7 @@ def find(
         return Finding(None, is_exact=True)
     try:
         dfj = dfj_model(graph, len(circuit.costs.table), deadline, lazy)
-        finding = Rounds(dfj, deadline, home, is_ready).run(start, any_tour)
+        finding = Rounds(dfj, deadline, home, is_ready, most_nodes).run(start, any_tour)
     except TimeoutError:
         return Finding(None, is_exact=False)
     if finding.cycle is None or graph.is_directed:
@@ -84,7 +85,9 @@ def find(
     return replace(finding, cycle=circuit.oriented(finding.cycle))
 
 
-def search_chords(circuit: Circuit, cycle: Ints, chords: Ints, deadline: Deadline) -> Finding:
+def search_chords(
+    circuit: Circuit, cycle: Ints, chords: Ints, deadline: Deadline, most_nodes: int | None = None
+) -> Finding:
     """The best cycle over the arcs of `cycle` and the chords, by way of their contraction.
 
     The circuit has no precedences. If it is symmetric, chords are edges and the result may be
@@ -96,7 +99,9 @@ def search_chords(circuit: Circuit, cycle: Ints, chords: Ints, deadline: Deadlin
         return Finding(cycle, is_exact=True)
     start = np.arange(graph.size)
     try:
-        finding = Rounds(dfj_model(graph, graph.size, deadline), deadline).run(start)
+        finding = Rounds(
+            dfj_model(graph, graph.size, deadline), deadline, most_nodes=most_nodes
+        ).run(start)
     except TimeoutError:
         return Finding(cycle, is_exact=False)
     tour = finding.cycle

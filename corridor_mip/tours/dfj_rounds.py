@@ -9,7 +9,7 @@ import numpy as np
 from corridor_mip.core.arrays import Floats, Ints
 from corridor_mip.core.clock import Deadline
 from corridor_mip.core.errors import LimitError
-from corridor_mip.mip.highs import NO_HEURISTICS, Options
+from corridor_mip.mip.highs import NO_HEURISTICS
 from corridor_mip.mip.solver import Solver
 from corridor_mip.tours.circuit import rotated
 from corridor_mip.tours.graphs import Graph
@@ -18,6 +18,7 @@ from corridor_mip.tours.order_cuts import Readiness, cuts_of_tour
 from corridor_mip.tours.steps import Finding
 
 _MOST_ENUMERATED_NODES = 16
+_MOST_LIMITED_ROUNDS = 8
 
 
 def dfj_model(graph: Graph, cities: int, deadline: Deadline, lazy: bool = True) -> Assignment:
@@ -39,6 +40,7 @@ class Rounds:
     """Solve, cut off what is no feasible tour, and solve again.
 
     Each round is a relaxation. So the first optimum that is a feasible tour is the best one.
+    `most_nodes` limits the work without a look at the clock: the nodes of a round, and the rounds.
     """
 
     def __init__(
@@ -47,9 +49,13 @@ class Rounds:
         deadline: Deadline,
         home: int = 0,
         is_ready: Readiness | None = None,
-        options: Options = NO_HEURISTICS,
+        most_nodes: int | None = None,
     ) -> None:
         self._dfj, self._deadline, self._home, self._is_ready = dfj, deadline, home, is_ready
+        options = (
+            NO_HEURISTICS if most_nodes is None else {**NO_HEURISTICS, "mip_max_nodes": most_nodes}
+        )
+        self._most_rounds = math.inf if most_nodes is None else _MOST_LIMITED_ROUNDS
         self._solver = Solver(dfj.model.problem, options, deadline=deadline)
         self._columns = self._solver.columns(dfj.variables)
         self._best: Ints | None = None
@@ -65,7 +71,7 @@ class Rounds:
             self._offer(start)
         self._cut_relaxation()
         is_exact = False
-        while not (is_exact or self._deadline.has_passed()):
+        while self._stats["rounds"] < self._most_rounds and not self._deadline.has_passed():
             start_values = None if self._best is None else self._dfj.values_on(self._best)
             outcome = self._solver.solve(self._deadline, start_values)
             self._stats["rounds"] += 1
@@ -84,7 +90,7 @@ class Rounds:
                 rows += [
                     row for each in seen.values() for row in self._rows_against(self._whole(each))
                 ]
-            if not rows or (any_tour and self._best is not None):
+            if outcome.status != "optimal" or not rows or (any_tour and self._best is not None):
                 break
             self._solver.add(rows)
         size = {"variables": self._solver.variable_count, "rows": self._solver.row_count}

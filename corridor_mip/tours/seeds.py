@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from corridor_mip.core.arrays import Bools, Floats, Ints
-from corridor_mip.core.jit import kernel, lean_kernel
+from corridor_mip.core.jit import inner_kernel, kernel
 from corridor_mip.tours.circuit import Circuit
 from corridor_mip.tours.costs import NONE, Costs, arc_cost
 from corridor_mip.tours.metrics import spatial_points
@@ -28,8 +28,7 @@ def nearest_neighbour(circuit: Circuit) -> Ints | None:
     """From home, go to the nearest node that the rules allow. None if that gets stuck."""
     home = circuit.home or 0
     # The depot's fixed arcs only choose the ends, which the indexed walk can do as well.
-    at_depot = circuit.fixed_arcs == len(circuit.costs.table)
-    is_plain = not circuit.has_order_rules and at_depot.any(axis=1).all()
+    is_plain = circuit.is_reversible and not circuit.has_order_rules
     if circuit.has_points and is_plain and circuit.size >= _FEWEST_INDEXED:
         return _indexed_cycle(circuit)
     cycle = _scanning_walk(circuit.costs, _duties(circuit), home)
@@ -84,7 +83,7 @@ def _scanning_walk(costs: Costs, duties: Duties, home: int) -> Ints:
     return cycle
 
 
-@lean_kernel
+@inner_kernel
 def _next_node(costs: Costs, duties: Duties, is_visited: Bools, node: int, home: int) -> int:
     for partner in duties.partners[node]:
         if partner != NONE and not is_visited[partner] and arc_cost(costs, node, partner) < np.inf:
@@ -103,12 +102,12 @@ def _next_node(costs: Costs, duties: Duties, is_visited: Bools, node: int, home:
     return closing if best == NONE else best
 
 
-@lean_kernel
+@inner_kernel
 def _can_leave(costs: Costs, partners: Ints, node: int) -> bool:
     return partners[node, 0] == NONE or arc_cost(costs, node, partners[node, 0]) < np.inf
 
 
-@lean_kernel
+@inner_kernel
 def _far_end(partners: Ints, node: int, home: int) -> int:
     """Where the fixed path from `node` ends or meets home; NONE if `node` lies inside one."""
     if partners[node, 1] != NONE:

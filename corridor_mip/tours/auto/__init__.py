@@ -1,0 +1,1 @@
+"""``method="auto"`` for the TSP: strong seeds, the arc corridor, and bounds."""

@@ -1,0 +1,42 @@
+"""Proves a tour optimal: reduced-cost fixing gives an arc corridor that holds every better tour."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from corridor_mip.core.arrays import Ints
+from corridor_mip.core.clock import Deadline
+from corridor_mip.tours import dfj
+from corridor_mip.tours.circuit import Circuit, arcs_of
+from corridor_mip.tours.graphs import Graph, edge_or_arc_graph
+from corridor_mip.tours.relaxation import Relaxation
+from corridor_mip.tours.steps import Finding
+
+_MOST_ARCS = 12_000
+
+
+def proof_graph(circuit: Circuit, cycle: Ints, relaxation: Relaxation) -> Graph | None:
+    """The arcs of `cycle` and of every better tour; None if they are too many to search."""
+    room = circuit.length(cycle) - relaxation.bound - (1 if circuit.has_whole_costs else 0)
+    arcs = np.argwhere(relaxation.reduced_costs <= room)
+    if len(arcs) > _MOST_ARCS:
+        return None
+    graph = edge_or_arc_graph(circuit, np.concatenate([arcs, arcs_of(cycle)]))
+    own = graph.arcs[graph.is_on(cycle)]
+    indispensable = own[-relaxation.reduced_costs[*own.T] > room]
+    return replace(graph, fixed=np.concatenate([graph.fixed, indispensable]))
+
+
+def prove(
+    circuit: Circuit, graph: Graph, cycle: Ints, most_nodes: int | None, deadline: Deadline
+) -> Finding:
+    """Search the proof graph. The bound of the result holds for the whole problem."""
+    finding = dfj.find(circuit, graph, cycle, deadline, most_nodes=most_nodes)
+    return replace(finding, bound=trusted_bound(finding.bound, circuit.length(cycle)))
+
+
+def trusted_bound(bound: float, objective: float) -> float:
+    """A solver's bound, lowered by more than its tolerances, so that it alone proves nothing."""
+    bound = min(bound, objective)
+    return bound - 1e-7 * max(abs(bound), abs(objective)) if math.isfinite(bound) else -math.inf

@@ -1,0 +1,120 @@
+"""k-opt exchanges on a two-level tour: whether one gives a tour, making it, and taking it back.
+
+An exchange is a row of nodes ``t``. It removes the edges ``(t[0], t[1]), (t[2], t[3])...`` and adds
+``(t[1], t[2]), (t[3], t[4])...`` and the edge from the last node back to ``t[0]``.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from corridor_mip.core.arrays import Ints
+from corridor_mip.core.jit import inline_kernel, inner_kernel
+from corridor_mip.tours.heuristics.two_level import Tour, flip, position
+
+MOST_EDGES = 5
+_LOG_LENGTH = 1 << 15
+
+# Rows of `Exchanges.work`. The removed edges cut the tour into stretches. In tour order, *end* 2r
+# is the node before the r-th cut and end 2r + 1 the node after it.
+_CUT_AT, _BY_POSITION, _END_OF, _ENTRY_AT, _WANTED, _CURRENT = range(6)
+
+
+class Exchanges(NamedTuple):
+    work: Ints
+    log: Ints  # the flips made, as rows (a, b, c, d)
+    log_size: Ints  # one entry
+
+
+def new_exchanges() -> Exchanges:
+    work = np.zeros((6, 2 * MOST_EDGES), dtype=np.int64)
+    return Exchanges(work, np.zeros((_LOG_LENGTH, 4), np.int64), np.zeros(1, np.int64))
+
+
+@inline_kernel
+def has_room(exchanges: Exchanges) -> bool:
+    """Whether the log can take one more exchange."""
+    return exchanges.log_size[0] + 2 * MOST_EDGES <= _LOG_LENGTH
+
+
+@inline_kernel
+def gives_tour(tour: Tour, work: Ints, t: Ints, k: int) -> bool:
+    """Whether exchanging k edges leaves one tour. If so, `work` holds the plan for `make`."""
+    _number_ends(tour, work, t, k)
+    end = 0
+    for stretch in range(k):
+        entry = work[_ENTRY_AT, end]
+        joined = entry + 1 if entry & 1 else entry - 1
+        entered = work[_END_OF, 0 if joined == 2 * k else 2 * k - 1 if joined < 0 else joined]
+        end = entered + 1 if entered & 1 else entered - 1
+        end = 0 if end == 2 * k else 2 * k - 1 if end < 0 else end
+        work[_WANTED, 2 * stretch], work[_WANTED, 2 * stretch + 1] = entered, end
+        if end == 0:
+            return stretch == k - 1
+    return False
+
+
+@inner_kernel
+def plan_double_bridge(tour: Tour, work: Ints, t: Ints) -> None:
+    """Plan to cut four edges, and run through the stretches in reverse order, none reversed."""
+    _number_ends(tour, work, t, 4)
+    for stretch in range(4):
+        entered = (5 - 2 * stretch) % 8
+        work[_WANTED, 2 * stretch], work[_WANTED, 2 * stretch + 1] = entered, (entered + 1) % 8
+
+
+@inline_kernel
+def planned_node(work: Ints, t: Ints, index: int) -> int:
+    """The planned tour enters its r-th stretch at index 2r, and leaves it at 2r + 1."""
+    return t[work[_ENTRY_AT, work[_WANTED, index]]]
+
+
+@inner_kernel
+def make(tour: Tour, exchanges: Exchanges, t: Ints, k: int) -> None:
+    """Carry out the plan by flips: bring each stretch to its place, then turn it if need be."""
+    work = exchanges.work
+    for index in range(2 * k):
+        work[_CURRENT, index] = index + 1 if index + 1 < 2 * k else 0
+    for first in range(0, 2 * k - 2, 2):
+        while work[_CURRENT, first] != work[_WANTED, first]:
+            last = first
+            while work[_CURRENT, last] != work[_WANTED, first]:
+                last += 1
+            last |= 1
+            a = t[work[_ENTRY_AT, work[_CURRENT, first - 1] if first > 0 else 0]]
+            b = t[work[_ENTRY_AT, work[_CURRENT, first]]]
+            c = t[work[_ENTRY_AT, work[_CURRENT, last]]]
+            d = t[work[_ENTRY_AT, work[_CURRENT, last + 1]]]
+            flip(tour, a, b, c, d)
+            log, size = exchanges.log, exchanges.log_size[0]
+            log[size, 0], log[size, 1], log[size, 2], log[size, 3] = a, b, c, d
+            exchanges.log_size[0] += 1
+            for offset in range((last - first + 1) // 2):
+                left, right = work[_CURRENT, first + offset], work[_CURRENT, last - offset]
+                work[_CURRENT, first + offset], work[_CURRENT, last - offset] = right, left
+
+
+@inner_kernel
+def undo(tour: Tour, exchanges: Exchanges, log_size: int) -> None:
+    """Take back the flips that were logged after the first `log_size`."""
+    log = exchanges.log
+    for row in range(exchanges.log_size[0] - 1, log_size - 1, -1):
+        flip(tour, log[row, 0], log[row, 2], log[row, 1], log[row, 3])
+    exchanges.log_size[0] = log_size
+
+
+@inline_kernel
+def _number_ends(tour: Tour, work: Ints, t: Ints, k: int) -> None:
+    for edge in range(k):
+        first, second = position(tour, t[2 * edge]), position(tour, t[2 * edge + 1])
+        is_forward = second == first + 1 or second + 1 < first  # the latter wraps around
+        cut_at, rank = first if is_forward else second, edge
+        while rank > 0 and work[_CUT_AT, rank - 1] > cut_at:
+            work[_CUT_AT, rank] = work[_CUT_AT, rank - 1]
+            work[_BY_POSITION, rank] = work[_BY_POSITION, rank - 1]
+            rank -= 1
+        work[_CUT_AT, rank], work[_BY_POSITION, rank] = cut_at, 2 * edge + (not is_forward)
+    for rank in range(k):
+        before = work[_BY_POSITION, rank]
+        work[_END_OF, before], work[_END_OF, before ^ 1] = 2 * rank, 2 * rank + 1
+        work[_ENTRY_AT, 2 * rank], work[_ENTRY_AT, 2 * rank + 1] = before, before ^ 1

@@ -1,0 +1,303 @@
+"""Iterated Lin-Kernighan (Lin and Kernighan, 1973), with k-opt steps as in Helsgaun (2000).
+
+One step tries the sequential exchanges of up to k edges, or-opt's segment moves among them. If
+none gains, it makes the most promising anyway and goes on from there, to be undone if the chain
+comes to nothing.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from corridor_mip.core.arrays import Bools, Floats, Ints
+from corridor_mip.core.draws import Stream, draw_below
+from corridor_mip.core.jit import inline_kernel, inner_kernel, lean_kernel
+from corridor_mip.tours.costs import NONE
+from corridor_mip.tours.heuristics.candidates import Candidates
+from corridor_mip.tours.heuristics.exchanges import (
+    MOST_EDGES,
+    Exchanges,
+    gives_tour,
+    has_room,
+    make,
+    new_exchanges,
+    plan_double_bridge,
+    planned_node,
+    undo,
+)
+from corridor_mip.tours.heuristics.network import Network, edge_cost, is_fixed
+from corridor_mip.tours.heuristics.two_level import (
+    Tour,
+    are_joined,
+    neighbour,
+    steps_between,
+    two_level_tour,
+)
+
+_QUEUE_HEAD, _QUEUE_SIZE, _EFFORT, _ADDED = range(4)  # entries of `Walk.counters`
+
+
+class Ground(NamedTuple):
+    """What a search reads and never changes."""
+
+    network: Network
+    candidates: Candidates
+    home: int
+    precedences: Ints  # pairs that must be in order from home, in one direction or the other
+    tolerance: float  # a smaller gain is rounding
+    k: int
+    depth: int
+    walk: int
+
+
+class Walk(NamedTuple):
+    """A search under way."""
+
+    tour: Tour
+    exchanges: Exchanges
+    edge_costs: Floats  # (nodes, 2): penalised, of the edges to `cached_ends`; -inf if fixed
+    cached_ends: Ints
+    queue: Ints  # a ring of the nodes from which a gain may be found
+    is_queued: Bools
+    counters: Ints
+    t: Ints
+    best_t: Ints
+    gains: Floats  # per level of a step
+    tried: Ints
+    added: Ints  # the edges that the current chain has brought in
+    stream: Stream
+
+
+def new_walk(order: Ints, active: Ints, stream: Stream) -> Walk:
+    """A search on the tour `order` that first looks for gains at the nodes `active`."""
+    size = len(order)
+    queue, is_queued = np.zeros(size, dtype=np.int64), np.zeros(size, dtype=bool)
+    queue[: len(active)], is_queued[active] = active, True
+    return Walk(
+        tour=two_level_tour(order),
+        exchanges=new_exchanges(),
+        edge_costs=np.zeros((size, 2)),
+        cached_ends=np.full((size, 2), NONE),
+        queue=queue,
+        is_queued=is_queued,
+        counters=np.array([0, len(active), 0, 0]),
+        t=np.zeros(2 * MOST_EDGES, dtype=np.int64),
+        best_t=np.zeros(2 * MOST_EDGES, dtype=np.int64),
+        gains=np.zeros(MOST_EDGES),
+        tried=np.zeros(MOST_EDGES, dtype=np.int64),
+        added=np.zeros((MOST_EDGES * 64, 2), dtype=np.int64),
+        stream=stream,
+    )
+
+
+@lean_kernel
+def descend(ground: Ground, walk: Walk, effort: int) -> bool:
+    """Improve from the queued nodes, for about `effort` edges tried. True at a local optimum."""
+    walk.counters[_EFFORT] = 0
+    while walk.counters[_QUEUE_SIZE] > 0 and walk.counters[_EFFORT] < effort:
+        walk.exchanges.log_size[0] = 0
+        _improve_from(ground, walk, _dequeue(walk))
+    return walk.counters[_QUEUE_SIZE] == 0
+
+
+@lean_kernel
+def iterate(ground: Ground, walk: Walk, effort: int, slack: float) -> int:
+    """Kick and repair, for about `effort` edges tried. A tour up to `slack` longer is accepted."""
+    walk.counters[_EFFORT] = 0
+    kicks = 0
+    while walk.counters[_EFFORT] < effort:
+        kicks += 1
+        walk.exchanges.log_size[0] = 0
+        loss = _kick(ground, walk)
+        while walk.counters[_QUEUE_SIZE] > 0:
+            node = _dequeue(walk)
+            if abs(loss) > ground.tolerance:  # else the kick is most likely just undone
+                loss -= _improve_from(ground, walk, node)
+        if loss > ground.tolerance + slack * draw_below(walk.stream, 1024) / 1024:
+            undo(walk.tour, walk.exchanges, 0)
+    return kicks
+
+
+@inner_kernel
+def _kick(ground: Ground, walk: Walk) -> float:
+    """A double bridge on four edges that a random walk on the candidates finds. Returns its loss."""
+    tour, t, work = walk.tour, walk.t, walk.exchanges.work
+    node, loss = draw_below(walk.stream, len(walk.queue)), 0.0
+    walk.counters[_EFFORT] += 4 * ground.walk
+    for edge in range(4):
+        for _ in range(ground.walk):
+            choice = draw_below(walk.stream, ground.candidates.nodes.shape[1] + 2) - 2
+            step = (
+                neighbour(tour, node, choice + 2)
+                if choice < 0
+                else ground.candidates.nodes[node, choice]
+            )
+            node = node if step == NONE else step
+        side = draw_below(walk.stream, 2)
+        side ^= is_fixed(ground.network, node, neighbour(tour, node, side))
+        other = neighbour(tour, node, side)
+        if is_fixed(ground.network, node, other) or _is_removed(t, edge, node, other):
+            return 0.0
+        t[2 * edge], t[2 * edge + 1] = node, other
+        loss -= edge_cost(ground.network, node, other)
+    plan_double_bridge(tour, work, t)
+    for index in range(0, 8, 2):
+        ends = planned_node(work, t, (index + 7) % 8), planned_node(work, t, index)
+        loss += edge_cost(ground.network, *ends)
+    make(tour, walk.exchanges, t, 4)
+    if not _keeps_precedences(ground, walk):
+        return math.inf
+    for index in range(8):
+        _enqueue(walk, t[index])
+    return loss
+
+
+@inner_kernel
+def _improve_from(ground: Ground, walk: Walk, first: int) -> float:
+    """Try a chain of steps on each edge of `first`. Returns the gain, which may be 0."""
+    tour, exchanges = walk.tour, walk.exchanges
+    logged = exchanges.log_size[0]
+    ends = neighbour(tour, first, 0), neighbour(tour, first, 1)
+    for second in ends:
+        walk.counters[_ADDED] = 0
+        walk.t[0], walk.t[1] = first, second
+        gain = _tour_edge_cost(ground, walk, first, int(neighbour(tour, first, 0) != second))
+        for _ in range(ground.depth):
+            if gain == -math.inf or not has_room(exchanges):
+                break
+            gain, is_closed = _step(ground, walk, gain)
+            if is_closed and _keeps_precedences(ground, walk):
+                for row in range(logged, exchanges.log_size[0]):
+                    for column in range(4):
+                        _enqueue(walk, exchanges.log[row, column])
+                return gain
+            if is_closed:
+                break
+        undo(tour, exchanges, logged)
+    return 0.0
+
+
+@inner_kernel
+def _step(ground: Ground, walk: Walk, gain: float) -> tuple[float, bool]:
+    """Go on from the open edge ``(t[0], t[1])``, whose removal leaves `gain` to spend.
+
+    Returns (gain, True) after an exchange that shortens the tour. Otherwise it makes the exchange
+    that leaves the most to spend and returns that, or -inf if there is none.
+    """
+    tour, t, work, candidates = walk.tour, walk.t, walk.exchanges.work, ground.candidates
+    best_gain, choices = -math.inf, 2 * candidates.nodes.shape[1]
+    level, effort = 1, 0  # the edges removed so far
+    walk.gains[1], walk.tried[1] = gain, 0
+    while level > 0:
+        choice, last = walk.tried[level], t[2 * level - 1]
+        # Candidates are sorted, so the first that costs too much ends the level.
+        if choice == choices or candidates.costs[last, choice >> 1] >= walk.gains[level]:
+            level -= 1
+            continue
+        near = candidates.nodes[last, choice >> 1]
+        if are_joined(tour, last, near):
+            walk.tried[level] += 2
+            continue
+        walk.tried[level] += 1
+        effort += 1
+        far = neighbour(tour, near, choice & 1)
+        gain = walk.gains[level] - candidates.costs[last, choice >> 1]
+        gain += _tour_edge_cost(ground, walk, near, choice & 1)
+        if gain == -math.inf or _is_removed(t, level, near, far):
+            continue
+        t[2 * level], t[2 * level + 1] = near, far
+        if far != t[0]:
+            closed = gain - _penalised(ground, far, t[0])
+            if closed > ground.tolerance and gives_tour(tour, work, t, level + 1):
+                make(tour, walk.exchanges, t, level + 1)
+                walk.counters[_EFFORT] += effort
+                return closed, True
+        if level + 1 < ground.k:
+            level += 1
+            walk.gains[level], walk.tried[level] = gain, 0
+        elif gain > max(best_gain, candidates.costs[far, 0]) and not _was_added(walk, near, far):
+            if far != t[0] and gives_tour(tour, work, t, level + 1):
+                best_gain = gain
+                for index in range(2 * ground.k):
+                    walk.best_t[index] = t[index]
+    walk.counters[_EFFORT] += effort + 1
+    if best_gain > -math.inf:
+        _make_best(ground, walk)
+    return best_gain, False
+
+
+@inline_kernel
+def _make_best(ground: Ground, walk: Walk) -> None:
+    t = walk.best_t
+    gives_tour(walk.tour, walk.exchanges.work, t, ground.k)
+    make(walk.tour, walk.exchanges, t, ground.k)
+    for index in range(1, 2 * ground.k - 1, 2):
+        row = walk.counters[_ADDED]
+        walk.added[row, 0], walk.added[row, 1] = t[index], t[index + 1]
+        walk.counters[_ADDED] += 1
+    walk.t[1] = t[2 * ground.k - 1]
+
+
+@inline_kernel
+def _penalised(ground: Ground, a: int, b: int) -> float:
+    penalties = ground.candidates.penalties
+    return edge_cost(ground.network, a, b) + penalties[a] + penalties[b]
+
+
+@inline_kernel
+def _tour_edge_cost(ground: Ground, walk: Walk, node: int, side: int) -> float:
+    other = neighbour(walk.tour, node, side)
+    if walk.cached_ends[node, side] != other:
+        is_stuck = is_fixed(ground.network, node, other)
+        walk.cached_ends[node, side] = other
+        walk.edge_costs[node, side] = -math.inf if is_stuck else _penalised(ground, node, other)
+    return walk.edge_costs[node, side]
+
+
+@inline_kernel
+def _is_removed(t: Ints, edges: int, a: int, b: int) -> bool:
+    for index in range(2 * edges):
+        if t[index] == a and t[index ^ 1] == b:
+            return True
+    return False
+
+
+@inline_kernel
+def _was_added(walk: Walk, a: int, b: int) -> bool:
+    for row in range(walk.counters[_ADDED]):
+        first, second = walk.added[row, 0], walk.added[row, 1]
+        if (first == a and second == b) or (first == b and second == a):
+            return True
+    return False
+
+
+@inner_kernel
+def _keeps_precedences(ground: Ground, walk: Walk) -> bool:
+    direction = False
+    for pair in range(len(ground.precedences)):
+        walk.counters[_EFFORT] += 1
+        before = steps_between(walk.tour, ground.home, ground.precedences[pair, 0])
+        is_forward = before < steps_between(walk.tour, ground.home, ground.precedences[pair, 1])
+        if pair > 0 and is_forward != direction:
+            return False
+        direction = is_forward
+    return True
+
+
+@inline_kernel
+def _enqueue(walk: Walk, node: int) -> None:
+    if not walk.is_queued[node]:
+        walk.is_queued[node] = True
+        place = walk.counters[_QUEUE_HEAD] + walk.counters[_QUEUE_SIZE]
+        walk.queue[place % len(walk.queue)] = node
+        walk.counters[_QUEUE_SIZE] += 1
+
+
+@inline_kernel
+def _dequeue(walk: Walk) -> int:
+    node = walk.queue[walk.counters[_QUEUE_HEAD]]
+    walk.is_queued[node] = False
+    walk.counters[_QUEUE_HEAD] = (walk.counters[_QUEUE_HEAD] + 1) % len(walk.queue)
+    walk.counters[_QUEUE_SIZE] -= 1
+    return node
