@@ -8,9 +8,11 @@ import numpy as np
 
 from corridor_mip.core.arrays import Floats
 from corridor_mip.core.errors import InputError
+from corridor_mip.formats.decimal_kernel import plain_decimals
 from corridor_mip.formats.files import doubt
 
 _BLANKS = {"", "-", "--", "---", "–", "—", "−", "x", "×", "*", "nan", "na", "n/a", "null", "none"}
+_CELLS_WORTH_A_KERNEL = 1000
 _GROUPING = " \u00a0\u202f\u2009'’"
 _NUMBER = {
     point: re.compile(
@@ -39,7 +41,17 @@ def number(cell: str, decimal: str = ".") -> float:
 
 
 def numbers(cells: Sequence[str], decimal: str) -> Floats:
-    """`number` for many cells, at NumPy's speed where they are plain."""
+    """`number` for many cells."""
+    if len(cells) < _CELLS_WORTH_A_KERNEL:
+        return _by_numpy(cells, decimal)
+    text = ("\0".join(cells) + "\0").encode(errors="replace")
+    values = plain_decimals(np.frombuffer(text, dtype=np.uint8), ord(decimal), len(cells))
+    others = np.flatnonzero(np.isnan(values))
+    values[others] = _by_numpy([cells[at] for at in others.tolist()], decimal)
+    return values
+
+
+def _by_numpy(cells: Sequence[str], decimal: str) -> Floats:
     text = "\0".join(cells)
     if "_" not in text and (decimal == "." or "." not in text):
         plain = cells if decimal == "." else text.replace(",", ".").split("\0")

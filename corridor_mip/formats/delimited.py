@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import chain, islice
+from operator import methodcaller
 
 from corridor_mip.core.errors import InputError
 from corridor_mip.formats.cells import is_number, is_text
@@ -27,13 +28,14 @@ def text_grid(text: str, delimiter: str | None = None) -> Grid:
     content = (line[:_SAMPLE_CHARACTERS] for line in lines if line.strip(" \t,;"))
     sample = list(islice(content, SAMPLE_ROWS))
     delimiter = delimiter or _likeliest_delimiter(sample)
-    split = _column_splitter(sample) if delimiter == SPACES else partial(_split_at, delimiter)
+    split = _column_splitter(sample) if delimiter == SPACES else methodcaller("split", delimiter)
 
     records: list[str | list[str]] = []
     places = []
     numbered = enumerate(lines, start=1)
+    padding = f' \t\u00a0"{delimiter}'
     for place, line in numbered:
-        content_of_line = line.strip(f' \t\u00a0"{delimiter}')
+        content_of_line = line.strip(padding)
         first = content_of_line[:1]
         if not first or (first in "-=+:#`" and _is_decoration(content_of_line, split, records)):
             continue
@@ -46,15 +48,11 @@ def text_grid(text: str, delimiter: str | None = None) -> Grid:
     return Grid(records, places, delimiter, split, may_group_digits=may_group_digits)
 
 
-def _split_at(delimiter: str, line: str) -> list[str]:
-    return line.split(delimiter)
-
-
 def _is_decoration(line: str, split: Callable[[str], list[str]], above: list) -> bool:
     """A ruler, a fence or a remark. A header or a label may begin with ``#`` too."""
     if line.startswith("#"):
         cells = split(line)
-        is_row = sum(map(is_number, cells)) >= 2 and not re.match(r"#+\s", line)
+        is_row = len(cells) > 2 and any(map(is_number, cells)) and not re.match(r"#+\s", line)
         return not is_row and (bool(above) or any(map(is_number, line.split())))
     return line.startswith("```") or ("---" in line.replace("=", "-") and not line.strip("-=+:| "))
 
@@ -104,13 +102,17 @@ def _holds_several_numbers(cell: str) -> bool:
 def _column_splitter(sample: list[str]) -> Callable[[str], list[str]]:
     """How to split text in columns, whose labels may have spaces in them."""
     data = [line for line in sample if sum(map(is_number, line.split())) > 1]
-    aligned = [_split_aligned(line) for line in data]
-    has_even_rows = len({len(line.split()) for line in data}) == 1
+    aligned = [_WIDE_GAP.split(line.strip()) for line in data]
     is_aligned = len(set(map(len, aligned))) == 1 and len(aligned[0]) > 2
-    if is_aligned and not has_even_rows and not any(map(_holds_several_numbers, chain(*aligned))):
+    if is_aligned and not any(map(_holds_several_numbers, chain(*aligned))):
         return _split_aligned
-    label_words = min((len(_first_words(line.split())) for line in data), default=0)
-    return partial(_split_words, max(1, label_words))
+    if not data or sample[0] == data[0]:
+        return partial(_split_words, 1)
+    # The header tells "New York" from two columns such as a city and its country.
+    names = sample[sample.index(data[0]) - 1].removeprefix("# ").split()
+    words = min((line.split() for line in data), key=len)
+    run = len(_first_words(words))
+    return partial(_split_words, max(1, min(run, len(names) - len(words) + run)))
 
 
 def _split_aligned(line: str) -> list[str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 from corridor_mip.core.errors import InputError
@@ -9,6 +10,7 @@ from corridor_mip.formats.cells import decimal_mark, is_blank, is_number, is_tex
 from corridor_mip.formats.files import doubt
 
 SAMPLE_ROWS = 40
+SAMPLE_COLUMNS = 200
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,11 +46,12 @@ class Grid:
     def __getitem__(self, row: int) -> list[str]:
         record = self.records[row]
         cells = self.split(record) if isinstance(record, str) else record
-        return cells[self.margin :]
+        return cells[self.margin :] if self.margin else cells
 
     def rows(self, first: int, end: int | None = None) -> Self:
         return replace(self, records=self.records[first:end], lines=self.lines[first:end])
 
+    @cached_property
     def sample(self) -> list[list[str]]:
         return [self[row] for row in range(min(len(self), SAMPLE_ROWS))]
 
@@ -56,7 +59,7 @@ class Grid:
         """The grid from the first column in use, which a title further left does not move."""
         indents = [
             next(column for column, cell in enumerate(cells) if cell.strip())
-            for cells in self.sample()
+            for cells in self.sample
             if any(map(is_number, cells)) or len(filled(cells)) > 1
         ]
         return replace(self, margin=min(indents, default=0))
@@ -89,25 +92,26 @@ def filled(cells: list[str]) -> list[str]:
 
 def first_data_row(grid: Grid) -> int:
     """Where the numbers begin, below titles and a header of words."""
-    sample = grid.sample()
-    counts = [sum(map(is_number, cells)) for cells in sample]
+    sample = grid.sample
+    counts = [sum(map(is_number, cells[:SAMPLE_COLUMNS])) for cells in sample]
     if not any(counts):
         raise InputError("there are no rows of numbers, and this is no other known format")
     first = next(row for row, count in enumerate(counts) if count >= min(2, max(counts)))
     # The first rows of a triangle, or a faulty first row, have fewer numbers.
     while first > 0 and (counts[first - 1] or _has_only_blanks(filled(sample[first - 1]))):
         first -= 1
-    if first == 0 and counts[0] == 1 and _starts_with_title(grid):
+    if first == 0 and _starts_with_title(grid, counts):
         doubt(f"line {grid.lines[0]} was skipped as a title")
-        return 1
+        return 1 + first_data_row(grid.rows(1))
     return first
 
 
 def header_row(grid: Grid, first: int, header: bool | None) -> int | None:
-    """The widest row above the data, unless it is a mere title."""
-    widths = [(len(filled(grid[row])), row) for row in range(first)]
-    width, row = max(widths, default=(0, 0))
-    return row if width > 1 and header is not False else None
+    """Of the rows above the data, the last that fits their width best."""
+    width = max(len(filled(grid[row])) for row in (first, -1))
+    widths = {row: len(filled(grid[row])) for row in reversed(range(first))}
+    rows = [row for row, its in widths.items() if its > 1 and header is not False]
+    return min(rows, key=lambda row: max(1, abs(widths[row] - width)), default=None)
 
 
 def _has_only_blanks(cells: list[str]) -> bool:
@@ -115,8 +119,11 @@ def _has_only_blanks(cells: list[str]) -> bool:
     return all(is_blank(cell) and not cell.lower().startswith("x") for cell in cells[1:] or cells)
 
 
-def _starts_with_title(grid: Grid) -> bool:
-    """Whether words and a number, such as a year, stand apart above the other rows."""
+def _starts_with_title(grid: Grid, counts: list[int]) -> bool:
+    """Whether a first row with numbers in it, such as a year, is a sentence or stands apart."""
     top = filled(grid[0])
-    is_set_off = len(grid) > 2 and grid.lines[1] - grid.lines[0] > grid.lines[2] - grid.lines[1]
-    return is_set_off and is_text(top[0]) and number(top[-1]) != 0
+    if len(grid) < 3 or not any(counts[1:]) or not is_text(top[0]):
+        return False
+    words, words_below = (sum(map(is_text, grid[row])) for row in (0, -1))
+    is_set_off = grid.lines[1] - grid.lines[0] > grid.lines[2] - grid.lines[1]
+    return words > words_below + 2 or (is_set_off and counts[0] == 1 and number(top[-1]) != 0)

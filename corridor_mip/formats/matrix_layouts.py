@@ -27,7 +27,7 @@ class Layout:
 
     def diagonal(self) -> list[str]:
         """The first cells of the diagonal, or of a triangle's slanted edge."""
-        rows = [cells[self.lead :] for cells in self.body.sample()]
+        rows = [cells[self.lead :] for cells in self.body.sample]
         if self.shape == "full":
             return [cells[row] if row < len(cells) else "" for row, cells in enumerate(rows)]
         edge = -1 if self.shape == "lower" else 0
@@ -56,22 +56,26 @@ def matrix_layout(grid: Grid, options: TableOptions) -> Layout:
     if not len(body):
         raise InputError("there are no rows below the header")
     lead = _text_columns(body, options) or _index_columns(body, header)
-    sample = [cells[lead:] for cells in body.sample()]
+    sample = [cells[lead:] for cells in body.sample]
     counts = [len(filled(cells)) for cells in sample]
     steps = Counter(after - before for before, after in pairwise(counts))
-    # By majority, so that a faulty row is reported as such.
-    if 2 * steps[1] > steps.total() and counts[0] <= 1:
+    # By majority, so that a faulty row is reported as such, unless empty cells are to be expected.
+    has_gaps = "" in options.missing
+    quorum = max(1, steps.total() if has_gaps else steps.total() // 2 + 1)
+    if steps[1] >= quorum and counts[0] <= 1:
         above = filled(grid[first - 1]) if first and row is None else []
         title = above[0] if len(above) == 1 else ""
         tip = mode(count - row for row, count in enumerate(counts))
         return Layout(body, header, lead, "lower", tip + len(body) - 1, title)
-    if 2 * steps[-1] > steps.total():
+    if steps[-1] >= quorum:
         return Layout(
             body, header, lead, "upper", mode(count + at for at, count in enumerate(counts))
         )
     # The last row of a full matrix is a cell short if its diagonal is empty.
-    widths = (max(_numeric_length(row), min(at + 1, len(row))) for at, row in enumerate(sample))
-    return Layout(body, header, lead, "full", mode(widths))
+    widths = [max(_numeric_length(row), min(at + 1, len(row))) for at, row in enumerate(sample)]
+    size = len(body)
+    fills_square = max(widths) <= size <= min(map(len, sample)) and (has_gaps or size in widths)
+    return Layout(body, header, lead, "full", size if fills_square else mode(widths))
 
 
 def _numeric_length(cells: list[str]) -> int:
@@ -92,7 +96,7 @@ def _first_cells(body: Grid, column: int = 0) -> list[str]:
 
 def _text_columns(body: Grid, options: TableOptions) -> int:
     """How many columns on the left end with one of words."""
-    sample, lead = body.sample(), 0
+    sample, lead = body.sample, 0
     for column in range(_MOST_LABEL_COLUMNS):
         cells = [cells[column].strip() for cells in sample if column < len(cells)]
         # Distinct, since a column can also be full of one marker for missing arcs.
@@ -105,8 +109,8 @@ def _text_columns(body: Grid, options: TableOptions) -> int:
 
 def _index_columns(body: Grid, header: list[str] | None) -> int:
     """1 if the first column holds numbers that label the rows, else 0."""
-    firsts = [cells[0].strip() for cells in body.sample() if cells]
-    if len(set(firsts)) < len(firsts) or not all(firsts):
+    firsts = [cells[0].strip() for cells in body.sample if cells]
+    if len(set(firsts)) < len(firsts) or not all(firsts) or (len(body) == 1 and not header):
         return 0
     if header is not None and set(firsts) <= set(header):
         return 1

@@ -91,6 +91,8 @@ def _with_empty_half_filled(matrix: Floats) -> Floats:
     """Mirror a triangle whose other half is padded with dashes or zeros."""
     for half in (matrix, matrix.T):
         padding, costs = half[1:, 0], half[0, 1:]
+        if len(half) > 2 and all(np.isinf(half[row, :row]).all() for row in range(1, len(half))):
+            doubt("one half of the matrix has only missing arcs, so all arcs lead one way")
         if len(padding) == 0 or np.nan_to_num(padding).any() or not np.nan_to_num(costs).any():
             continue
         rows = range(1, len(half))
@@ -112,10 +114,8 @@ def _aligned(layout: Layout) -> tuple[Labels, list[int]]:
         return rows, in_order
     columns = _column_labels(layout, size)
     if len(columns) != size:
-        raise InputError(
-            f"the header names {len(columns)} columns, but the matrix has {size}; "
-            "if it is a title, pass header=False"
-        )
+        doubt(f"the header was skipped, since it has {len(columns)} names for {size} cities")
+        return rows, in_order
     if rows is None or (is_numbering(rows) and set(rows) != set(columns)):
         return columns, in_order
     row_keys, column_keys = ([label.casefold() for label in side] for side in (rows, columns))

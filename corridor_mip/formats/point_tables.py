@@ -11,13 +11,21 @@ from corridor_mip.core.arrays import Floats
 from corridor_mip.core.errors import InputError
 from corridor_mip.formats.cells import is_number, is_numbering, is_text, numbers, trimmed
 from corridor_mip.formats.files import doubt
-from corridor_mip.formats.grid import Grid, TableOptions, filled, first_data_row, header_row
+from corridor_mip.formats.grid import (
+    SAMPLE_COLUMNS,
+    Grid,
+    TableOptions,
+    filled,
+    first_data_row,
+    header_row,
+)
 from corridor_mip.formats.route_data import RouteData
 from corridor_mip.tours.coordinate_names import axis_of, coordinate_columns
 from corridor_mip.tours.inputs import require_size
 
 _NAME_COLUMNS = ("name", "label")
 _ID_COLUMNS = ("id", "index", "idx", "no", "no.", "nr", "nr.", "#", "number", "node", "city")
+_ARC_COLUMNS = ({"from", "to"}, {"source", "target"}, {"origin", "destination"})
 _TOTALS = ("total", "totals", "grand total", "sum", "summe", "gesamt")
 _UNIT = re.compile(r"\(\D*\)|\[\D*\]|[-°%]|[ckm]?m|mi|ft|kg|deg(rees)?(_\w+)?", re.IGNORECASE)
 _GEOGRAPHIC_LIMITS = {"latitude": 90, "longitude": 360}
@@ -28,11 +36,19 @@ def named_header(grid: Grid, options: TableOptions) -> int | None:
     if options.header is False:
         return None
     wanted = {_key(name) for name in options.columns or () if not _is_position(name)}
+    if (
+        not wanted
+        and len(grid)
+        and list(map(axis_of, filled(grid[0]))) == ["x"]
+        and len(grid[-1]) == 1
+    ):
+        return 0
     found = None
-    for row, cells in enumerate(grid.sample()):
+    for row, whole_row in enumerate(grid.sample):
+        cells = whole_row[:SAMPLE_COLUMNS]
         if found is not None and any(map(is_number, cells)):
             break
-        axes = set(map(axis_of, cells))
+        axes = {axis_of(cell) for cell in cells if not is_number(cell)}
         has_pair = {"latitude", "longitude"} <= axes or {"x", "y"} <= axes
         if wanted <= set(map(_key, cells)) if wanted else has_pair:
             found = row
@@ -43,7 +59,7 @@ def parse_points(grid: Grid, options: TableOptions, is_certain: bool) -> RouteDa
     """The points. Unless the user `is_certain` of that, unnamed coordinates must be a pair."""
     names, body = _header_and_body(grid, options)
     require_size(len(body), is_matrix=False)
-    sample = list(zip_longest(*body.sample(), fillvalue=""))
+    sample = list(zip_longest(*body.sample, fillvalue=""))
     if options.columns is not None:
         columns = [_find(column, names, len(sample)) for column in options.columns]
     elif named := coordinate_columns(names):
@@ -80,12 +96,17 @@ def _header_and_body(grid: Grid, options: TableOptions) -> tuple[list[str], Grid
             header = first
         if header is None:
             return [], grid.rows(first)
+        is_title = (
+            len(trimmed(grid[header])) > len(grid[-1]) or len(grid[header]) < len(grid[-1]) - 1
+        )
+        if is_title and not options.header:
+            return [], grid.rows(header + 1)
     names, body = [name.strip() for name in grid[header]], grid.rows(header + 1)
     if len(body) and all(map(_UNIT.fullmatch, filled(body[0]))):
         body = body.rows(1)
     if not len(body):
         raise InputError(f"line {grid.lines[header]}: there are no rows below the header")
-    if _omits_index(names, body.sample()):
+    if _omits_index(names, body.sample):
         names = ["", *names]
     return names, body
 
@@ -161,12 +182,19 @@ def _unnamed_coordinates(
     lone = [name for name in names if axis_of(name) in _GEOGRAPHIC_LIMITS]
     if lone:
         raise InputError(f"the column {lone[0]!r} has no partner: name both with columns=")
-    if len(columns) != 2 and not (is_certain and columns):
+    if is_certain and columns:
+        return columns
+    if any(pair <= set(map(_key, names)) for pair in _ARC_COLUMNS):
+        raise InputError("this is a list of arcs: save a matrix, or use TSP.from_graph")
+    titles = [_name(names, column) for column in columns]
+    if len(columns) != 2 and list(map(axis_of, titles)) != ["x"]:
         raise InputError(
             f"the table is no square or triangular matrix, and has {len(columns)} "
             f"{'column' if len(columns) == 1 else 'columns'} of numbers but none named x and y, or "
             'latitude and longitude: choose with columns=, or take all with format="points"'
         )
+    if len(columns) == 2 and any(map(is_text, titles)):
+        doubt(f"{' and '.join(map(repr, titles))} were taken as x and y; confirm with columns=")
     return columns
 
 
@@ -198,18 +226,17 @@ def _likely_labels(
 
 def _columns(body: Grid, names: list[str], wanted: list[int]) -> list[list[str]]:
     """The cells of some columns. A row of another length has lost or gained a cell: refuse it."""
-    usual = mode(map(len, body.sample()))
-    in_use = max(len(trimmed(cells)) for cells in body.sample() if len(cells) == usual)
+    usual = mode(map(len, body.sample))
+    in_use = max(len(trimmed(cells)) for cells in body.sample if len(cells) == usual)
     least = max(len(trimmed(names)) or in_use, max(wanted) + 1)
     full = max(len(names) or usual, least)
-    columns: list[list[str]] = [[] for _ in wanted]
+    flat: list[str] = []
     for row in range(len(body)):
         cells = body[row]
         if len(cells) != full and (len(cells) < least or len(trimmed(cells)) > least):
             raise body.ragged(row, least)
-        for column, at in zip(columns, wanted, strict=True):
-            column.append(cells[at])
-    return columns
+        flat += map(cells.__getitem__, wanted)
+    return [flat[first :: len(wanted)] for first in range(len(wanted))]
 
 
 def _coordinates(

@@ -50,7 +50,7 @@ def parse_route(text: str, tsp: Any) -> list[int]:
             rf'^(.*{delimiter})?[ "]*(index|label)[ "]*({delimiter}|$)', text[:4096], re.I | re.M
         ):
             grid = text_grid(text, delimiter)
-            for row, cells in enumerate(grid.sample()):
+            for row, cells in enumerate(grid.sample):
                 names = [cell.strip().lower() for cell in cells]
                 if "index" in names or "label" in names:
                     return _from_table(grid.rows(row + 1), names, tsp)

@@ -1,5 +1,7 @@
 """Tells a table of points from a matrix of costs."""
 
+from typing import NoReturn
+
 from corridor_mip.core.errors import InputError
 from corridor_mip.formats.cells import is_number, is_numbering, is_text
 from corridor_mip.formats.files import doubt
@@ -17,42 +19,49 @@ def parse_table(grid: Grid, format: str | None, options: TableOptions) -> RouteD
     """The points or the matrix in a grid; `format` may say which."""
     grid = _without_count(_without_footer(grid)).without_margin()
     names_columns = options.columns is not None or options.label_column is not None
-    if format == "matrix" and names_columns:
-        raise InputError("columns= and label_column= are for points, not for a matrix")
-    if format != "points" and not names_columns:
+    must_be_points = format == "points" or names_columns
+    must_be_matrix = format == "matrix" or bool(options.missing)
+    if must_be_points and must_be_matrix:
+        raise InputError("missing= is for a matrix, and columns= and label_column= are for points")
+    if not must_be_points:
         layout = matrix_layout(grid, options)
-        if format == "matrix" or _is_matrix(layout, named_header(grid, options) is not None):
+        has_axis_names = named_header(grid, options) is not None
+        if format == "matrix" or _is_matrix(layout, has_axis_names, must_be_matrix):
             return parse_matrix(layout, options)
-    if options.missing:
+    if must_be_matrix:
         raise InputError("missing= is for a matrix, but this is a table of points")
     return parse_points(grid, options, is_certain=format == "points")
 
 
-def _is_matrix(layout: Layout, has_axis_names: bool) -> bool:
+def _is_matrix(layout: Layout, has_axis_names: bool, is_expected: bool) -> bool:
     size, header = len(layout.body), layout.header
     if header and size <= 2 * len(header):
         shared_labels = set(filled(layout.row_labels() or [])) & set(header)
         if len(shared_labels) > max(1, size / 2):
             return True
+    is_square = layout.shape == "full" and layout.width == size
+    if has_axis_names:
+        return _ask(size) if is_square and size > 2 and layout.has_null_diagonal() else False
+    if is_expected or is_square:
+        return is_expected or _is_square_a_matrix(layout)
     if layout.shape != "full":
-        return not has_axis_names and (size > 2 or layout.has_null_diagonal())
-    if layout.width != size:
-        is_cut_short = layout.width > 3 and size > 2 and layout.has_null_diagonal()
-        return not has_axis_names and (
-            is_cut_short or (layout.width > _WIDEST_POINTS and not header)
-        )
-    firsts = [cells[layout.lead] for cells in layout.body.sample() if cells[layout.lead :]]
-    if not layout.has_null_diagonal():
-        if has_axis_names or size == 2 or (size == 3 and is_numbering(firsts)):
-            return False
-        if size > 3 and (not header or len(set(layout.diagonal())) == 1):
-            return True
-    elif size > 3 or (size == 3 and not has_axis_names):
-        return True
-    elif size == 2 and has_axis_names:
+        return size > 2 or layout.has_null_diagonal()
+    is_cut_short = layout.width > 3 and size > 2 and layout.has_null_diagonal()
+    return is_cut_short or (layout.width > _WIDEST_POINTS and not header)
+
+
+def _is_square_a_matrix(layout: Layout) -> bool:
+    """A small square could as well be a few points, so it has to show a matrix's diagonal."""
+    size = len(layout.body)
+    rows = [[*cells[layout.lead :], "", ""] for cells in layout.body.sample]
+    if layout.has_null_diagonal():
+        return size != 2 or rows[0][1] == rows[1][0] or _ask(size)
+    if size == 2 or (size == 3 and is_numbering([cells[0] for cells in rows])):
         return False
-    elif size == 1 or (size == 2 and firsts[1:] == layout.body[0][layout.lead + 1 :][:1]):
-        return True
+    return size > _WIDEST_POINTS or len(set(layout.diagonal())) == 1 or _ask(size)
+
+
+def _ask(size: int) -> NoReturn:
     raise InputError(
         f"these {size} rows of {size} numbers may be points or a matrix: "
         'pass format="points" or format="matrix"'
@@ -83,7 +92,7 @@ def _without_count(grid: Grid) -> Grid:
         return grid
     second, third = (len(filled(grid[first + row])) for row in (1, 2))
     count, rows = int(top[0]), len(grid) - first - 1
-    if second == 2 and third == 3:  # the tip of a triangle
+    if second == 1 or (second, third) == (2, 3):  # a single column, or the tip of a triangle
         return grid
     if count != rows and not (second != third and count == rows + 1):
         raise grid.error(first, 0, f"this counts {count:,} rows, but {rows:,} follow")

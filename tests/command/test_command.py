@@ -12,7 +12,7 @@ import corridor_mip as cm
 from corridor_mip.command import main
 
 LINE = "name,x,y\nKöln,0,0\nB,1,0\nC,2,0\nD,3,0\n東京,4,0\n"
-DP = "--method dp --width 4 --no-reseed"
+DP = "--method dp --width 5 --no-reseed"
 ROOT = Path(cm.__file__).parents[1]
 
 
@@ -104,8 +104,7 @@ def test_json_has_the_documented_fields(run):
     ],
 )
 def test_route_flags_change_the_problem(run, flags, objective):
-    flags += " --method dp --width 5 --no-reseed --json"
-    assert run(f"solve line.csv {flags}").json()["objective"] == objective
+    assert run(f"solve line.csv {flags} {DP} --json").json()["objective"] == objective
 
 
 def test_search_flags_reach_solve(run, solves):

@@ -1,4 +1,5 @@
 import math
+import warnings
 from itertools import product
 
 import numpy as np
@@ -100,6 +101,26 @@ def test_columns_are_matched_to_rows_by_label(load, costs, text):
     assert costs(load(text)) == [[0, 1, 2], [3, 0, 4], [5, 6, 0]]
 
 
+@pytest.mark.parametrize("title", ["Distances, in km", "Roads between 5 towns in the year 2024"])
+@pytest.mark.parametrize("delimiter", [",", " "])
+def test_a_title_that_looks_like_a_row_does_not_change_the_costs(load, costs, title, delimiter):
+    with warnings.catch_warnings(action="ignore"):
+        assert costs(load(f"{title}\n{table(delimiter=delimiter)}")) == MATRIX
+        assert load(f"{title}\n{table(top=[*'ABCDE'], delimiter=delimiter)}").labels == [*"ABCDE"]
+
+
+def test_a_header_that_does_not_fit_is_skipped_with_a_warning(load):
+    with pytest.warns(UserWarning, match="4 names for 5 cities"):
+        assert load(table(top=NAMES[:4])).labels is None
+
+
+def test_empty_cells_at_the_ends_of_rows_can_be_missing_arcs(load):
+    text = "0,1,2,\n1,0,3,\n2,3,0,5\n,,5,0"
+    assert load(text, missing="").legs(range(4)) == [1, 3, 5, math.inf]
+    with pytest.raises(cm.InputError, match="line 1, column 4: the cell is empty"):
+        load(text)
+
+
 def test_a_half_of_zeros_is_mirrored_with_a_warning(load, costs):
     with pytest.warns(UserWarning, match="half of the matrix is zeros"):
         assert costs(load(table("upper", padding="0"))) == MATRIX
@@ -144,7 +165,6 @@ def test_numbers_that_may_be_labels_need_the_user_to_say(load):
         (table().replace("14,25", "14,2,5"), "line 2, column 6: this row has 6 cells"),
         (table().rpartition("9,16")[0], "line 4, column 5: .* 4 rows of 5 costs"),
         (table(top=NAMES, left=NAMES).rpartition("Ee")[0], "4 rows of 5 costs"),
-        (table(top=NAMES[:4]), "the header names 4 columns, but the matrix has 5"),
         (table("lower").replace("14", "far"), "line 3, column 2: 'far' is not a number"),
         (table("upper", padding=None).rpartition("0\n")[0], "the triangle ends early"),
         (table("lower", top=NAMES, left=NAMES).rpartition("Ee")[0], "4 cities, but 5 labels"),

@@ -41,7 +41,6 @@ FORMS = {
     "markdown": each_line(CLEAN, "|{}|").replace(",", "|").replace("y|", "y|\n|---|---|---|"),
     "declared delimiter": "sep=:\n" + CLEAN.replace(",", ":"),
     "no header": CLEAN.partition("\n")[2],
-    "other header": CLEAN.replace("name,x,y", "Ort,Rechtswert,Hochwert"),
     "decorated header": CLEAN.replace("name,x,y", "Name,X (km),Y_coord"),
     "header as a remark": "# " + CLEAN.replace(",", " "),
     "title": "Depots, 2024\n\n" + CLEAN,
@@ -78,7 +77,7 @@ def test_each_form_reads_as_the_clean_file(load, form):
         ("4\n" + BARE.replace(",", " "), None),
         (each_line(BARE, "{1} {0}").replace(",", " "), ["0", "1", "2", "3"]),
         ("x,y\n" + each_line(BARE, "{1},{0}"), ["0", "1", "2", "3"]),
-        ("id,a,b\n" + each_line(BARE, "0{1}7,{0}"), ["007", "017", "027", "037"]),
+        ("id,x,y\n" + each_line(BARE, "0{1}7,{0}"), ["007", "017", "027", "037"]),
     ],
 )
 def test_points_need_no_names(load, text, labels):
@@ -106,6 +105,29 @@ def test_a_first_row_that_may_number_the_columns_is_read_with_a_warning(load):
 )
 def test_latitude_and_longitude_give_kilometres(load, text, options):
     assert load(text, **options).legs([0, 1])[0] == pytest.approx(111.195, abs=1e-3)
+
+
+def test_columns_with_unknown_names_are_taken_with_a_warning(load):
+    with pytest.warns(UserWarning, match="'Rechts' and 'Hoch' were taken as x and y"):
+        assert load(CLEAN.replace("x,y", "Rechts,Hoch")).coordinates.tolist() == POINTS
+
+
+@pytest.mark.parametrize(
+    ("text", "labels"),
+    [
+        ("name x y\nNew York 1 2\nSan Jose 3 4", ["New York", "San Jose"]),
+        ("name land x y\nNew York US 1 2\nOslo NO 3 4", ["New York", "Oslo"]),
+        ("name  x  y\nWard 1  1  2\nWard 2  3  4", ["Ward 1", "Ward 2"]),
+        ("Some of our stops\nA 1 2\nB 3 4", ["A", "B"]),
+    ],
+)
+def test_labels_in_text_with_columns_may_have_spaces(load, text, labels):
+    tsp = load(text)
+    assert (tsp.labels, tsp.coordinates.tolist()) == (labels, [[1, 2], [3, 4]])
+
+
+def test_a_lone_x_gives_points_on_a_line(load):
+    assert load("x\n0\n1\n2\n4").legs(range(4)) == [1, 1, 2, 4]
 
 
 def test_x_y_and_z_are_three_dimensions(load):
@@ -175,6 +197,7 @@ def test_of_several_sheets_the_first_is_read_with_a_warning(load):
         ("x;y\n1,5;2\n3.25;4", "line 3, column 1: '3.25' .* decimal mark is ','"),
         ("5\n" + BARE, "line 1, column 1: this counts 5 rows, but 4 follow"),
         (each_line(BARE, "{0},9{1}"), "3 columns of numbers .* columns=.* format="),
+        ("from,to,km,min\nA,B,1,4\nA,C,2,7\nB,C,3,8", "this is a list of arcs"),
         ("lat,east\n" + BARE, "'lat' has no partner"),
         ("lat,lon,Latitude\n1,2,3", "all look like the latitude"),
         ("name,x,y\n", "no rows of numbers"),
