@@ -90,12 +90,12 @@ def reservoirs(data: Path) -> Table:
 
 
 def stage_scaling(data: Path) -> Table:
-    """One DP step on P1 and P2, and one on ten times the stages."""
+    """One DP step of width 2 on P1 and P2, and one on ten times the stages."""
     _warm_up()
     rows = []
     for name, build in (("P1", _allocation), ("P2", _production)):
         seconds = [
-            best_seconds(partial(cm.DP().search, problem, cm.StateCorridor(4), incumbent), 5)
+            best_seconds(partial(cm.DP().search, problem, cm.StateCorridor(2), incumbent), 5)
             for problem, incumbent in map(build, (200, 2000))
         ]
         rows.append([name, *(f"{each:.3f}" for each in seconds), f"{seconds[1] / seconds[0]:.1f}"])
