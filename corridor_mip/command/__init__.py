@@ -5,8 +5,8 @@ import threading
 from collections.abc import Sequence
 
 from corridor_mip.command.arguments import parse_arguments
-from corridor_mip.command.console import BAD_INPUT, INTERRUPTED, notices, tell
-from corridor_mip.core.errors import CorridorError
+from corridor_mip.command.console import BAD_INPUT, INTERRUPTED, notices, tell, with_rows
+from corridor_mip.core.errors import CorridorError, InfeasibleError
 
 __all__ = ["main"]
 
@@ -27,6 +27,8 @@ def _run(argv: Sequence[str] | None) -> int:
 
         with notices():
             return (actions.solve if arguments.action == "solve" else actions.compare)(arguments)
+    except InfeasibleError as error:
+        tell(f"error: {with_rows(str(error))}")
     except CorridorError as error:
         tell(f"error: {error}")
     except MemoryError:

@@ -21,6 +21,7 @@ _SWITCHES = {
     "header=True": "--header",
     "header=False": "--no-header",
 }
+_UNLABELLED = re.compile(r"(?<= )city (\d+)\b(?!['\"])")
 _VALUED = "|".join([*READING_OPTIONS, *ROUTE_OPTIONS, "time_limit", "initial"])
 _ARGUMENT = re.compile(rf'(?<= )(?:{"|".join(_SWITCHES)}|({_VALUED})=(?:"(\w+)"|(?=(["\d-])))?)')
 
@@ -39,6 +40,11 @@ def tell(message: str) -> None:
     """Print a notice on one line, with flags where the library speaks of Python arguments."""
     with suppress(OSError):
         _write(sys.stderr, " ".join(_ARGUMENT.sub(_as_flag, message).splitlines()))
+
+
+def with_rows(message: str) -> str:
+    """Give the row of each city without a label, since indices count from 0 and people from 1."""
+    return _UNLABELLED.sub(lambda city: f"{city[0]} (row {int(city[1]) + 1} of the data)", message)
 
 
 @contextmanager

@@ -193,7 +193,9 @@ def _unnamed_coordinates(
             f"{'column' if len(columns) == 1 else 'columns'} of numbers but none named x and y, or "
             'latitude and longitude: choose with columns=, or take all with format="points"'
         )
-    if len(columns) == 2 and any(map(is_text, titles)):
+    if len(columns) == 1:
+        doubt("there is an x but no y, so the points lie on a line; confirm with columns=")
+    elif any(map(is_text, titles)):
         doubt(f"{' and '.join(map(repr, titles))} were taken as x and y; confirm with columns=")
     return columns
 

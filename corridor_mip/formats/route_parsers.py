@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
+from corridor_mip.core.arrays import whole_number
 from corridor_mip.core.errors import InputError
 from corridor_mip.formats.cells import number
 from corridor_mip.formats.decoding import load_json
@@ -26,7 +27,8 @@ def parse_json(text: str, tsp: TSP | None) -> Any:
     if not isinstance(document, dict):
         document = {"solution": document}
     version = document.get("version", JSON_VERSION)
-    if version not in range(1, JSON_VERSION + 1):
+    version = int(version) if isinstance(version, float) and version.is_integer() else version
+    if whole_number(version, "version", minimum=1) > JSON_VERSION:
         raise InputError(
             f"the file has format version {version!r:.20}, and this release reads up to "
             f"{JSON_VERSION}: upgrade corridor-mip"

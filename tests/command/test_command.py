@@ -170,7 +170,7 @@ def test_a_warning_is_one_line_that_names_a_flag(run):
         ("solve knapsack.txt --cyclic", "shape a position corridor"),
         ("solve knapsack.txt --open", "--open does not apply"),
         ("solve --example --method dp --width 40", "width"),
-        (f"solve roads.csv --missing -1 {DP}", "city 1"),
+        (f"solve roads.csv --missing -1 {DP}", "city 1 (row 2 of the data)"),
         ("compare line.csv --width 2,x", "expected whole numbers"),
     ],
 )

@@ -127,7 +127,8 @@ def test_labels_in_text_with_columns_may_have_spaces(load, text, labels):
 
 
 def test_a_lone_x_gives_points_on_a_line(load):
-    assert load("x\n0\n1\n2\n4").legs(range(4)) == [1, 1, 2, 4]
+    with pytest.warns(UserWarning, match="an x but no y"):
+        assert load("x\n0\n1\n2\n4").legs(range(4)) == [1, 1, 2, 4]
 
 
 def test_x_y_and_z_are_three_dimensions(load):
