@@ -11,7 +11,13 @@ from corridor_mip.core.results import SearchState
 from corridor_mip.core.search import Search
 from corridor_mip.sequences import tardiness
 from corridor_mip.sequences.placed import Placed
-from corridor_mip.sequences.problems import Latency, SequenceProblem, Sequencing, price
+from corridor_mip.sequences.problems import (
+    Latency,
+    SequenceProblem,
+    Sequencing,
+    WeightedTardiness,
+    price,
+)
 from corridor_mip.tours.problem import circuit_of
 from corridor_mip.tours.starts import feasible_cycle
 
@@ -47,6 +53,7 @@ def shaken(
 ) -> list[int]:
     """The order after random moves: fewer and shorter ones, each time that they break a rule."""
     pinned = int(isinstance(problem, Latency))
+    swaps = isinstance(problem, WeightedTardiness)  # other moves take many jobs off their due dates
     reach = min(_LONGEST_KICK, len(order) - pinned)
     if reach < 2:
         return order
@@ -55,7 +62,8 @@ def shaken(
         for _ in range(max(1, moves >> attempt)):
             length = int(rng.integers(2, max(2, reach // (1 + attempt // 4)), endpoint=True))
             first = int(rng.integers(pinned, len(order) - length, endpoint=True))
-            seed[first : first + length] = rearranged(seed[first : first + length], rng)
+            stretch = seed[first : first + length]
+            seed[first : first + length] = _swapped(stretch) if swaps else rearranged(stretch, rng)
         if _is_feasible(problem, seed):
             return seed
     # From an order that is infeasible itself, any other is worth a try.
@@ -66,8 +74,12 @@ def rearranged(items: list[int], rng: np.random.Generator) -> list[int]:
     """The items with their ends swapped, or reversed, or with two parts exchanged."""
     kind, cut = rng.integers(4), rng.integers(1, len(items))
     if kind < 2:
-        return [items[-1], *items[1:-1], items[0]]
+        return _swapped(items)
     return items[::-1] if kind == 2 else items[cut:] + items[:cut]
+
+
+def _swapped(items: list[int]) -> list[int]:
+    return [items[-1], *items[1:-1], items[0]]
 
 
 def _is_feasible(problem: SequenceProblem, order: list[int]) -> bool:

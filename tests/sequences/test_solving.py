@@ -125,6 +125,12 @@ def test_latency_on_many_points_builds_no_matrix(monkeypatch):
     assert result.objective < result.history[0].objective
 
 
+def test_latency_finds_a_start_where_nearest_neighbour_is_trapped():
+    inf = math.inf
+    roads = cm.TSP([[0, 1, 5, inf], [inf, 0, inf, 1], [inf, 5, 0, inf], [1, inf, inf, 0]])
+    assert cm.solve(cm.Latency(roads), max_iterations=0).solution == [0, 2, 1, 3]
+
+
 def test_latency_with_missing_arcs_refuses_a_bad_start_and_proves_infeasibility():
     ring = cm.Latency(cm.TSP([[0, 1, math.inf], [1, 0, 1], [1, 1, 0]]))
     with pytest.raises(cm.InputError, match="missing arc"):
