@@ -116,7 +116,8 @@ def header_row(grid: Grid, first: int, header: bool | None) -> int | None:
 
 def _has_only_blanks(cells: list[str]) -> bool:
     """Whether the cells, after a label if there is one, are all dashes or the like."""
-    return all(is_blank(cell) and not cell.lower().startswith("x") for cell in cells[1:] or cells)
+    marks = cells[1:] or cells
+    return bool(marks) and all(is_blank(mark) and mark.lower() != "x" for mark in marks)
 
 
 def _starts_with_title(grid: Grid, counts: list[int]) -> bool:

@@ -49,6 +49,7 @@ FORMS = {
     "empty rows": CLEAN.replace("\n", "\n,,\n \n"),
     "remarks": CLEAN.replace("Oslo", "# the north\nOslo"),
     "margins": each_line(CLEAN, ",{},"),
+    "title in the margin": "Depots\n" + each_line(CLEAN.partition("\n")[2], ",{}"),
     "index": each_line(CLEAN, "{1},{0}"),
     "extra columns": each_line(CLEAN, "{0},{1}0,depot"),
     "no name for the labels": CLEAN.removeprefix("name,"),
