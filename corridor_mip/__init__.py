@@ -1,40 +1,108 @@
 """The Corridor Method: exact searches of a large corridor around the incumbent.
 
 Names are imported on first use, which keeps ``import corridor_mip`` quick and HiGHS unloaded.
+The modules below this one are internal.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING
 
 __version__ = "0.1.0"
 
 _HOMES = {
+    "comparing": ["compare"],
+    "comparison": ["Comparison"],
     "core.errors": ["CorridorError", "InfeasibleError", "InputError", "LimitError"],
     "core.protocols": ["Corridor", "Method", "Problem", "ReseedRule", "StopRule"],
     "core.results": ["HistoryEntry", "Result", "SearchState", "Step"],
-    "solving": ["solve"],
-    "comparing": ["compare"],
-    "comparison": ["Comparison"],
-    "tours.model": ["TourModel"],
-    "methods": ["DFJ", "DP", "MIP", "MTZ", "Flow"],
-    "tours.problem": ["TSP"],
-    "tours.position_corridor": ["PositionCorridor"],
-    "tours.arc_corridor": ["ArcCorridor"],
-    "tours.reseeding": ["ChangeHome", "Kick", "Reverse"],
-    "sequences.problems": ["Latency", "Sequencing", "WeightedTardiness"],
-    "stages.corridor": ["StateCorridor"],
-    "stages.model": ["StagedProblem"],
-    "stages.knapsack": ["Knapsack"],
-    "stages.allocation": ["Allocation"],
-    "stages.production": ["Production"],
-    "stages.reservoirs": ["Reservoirs"],
     "formats.reading": ["read"],
     "formats.routes": ["read_tour", "write_tour"],
+    "methods": ["DFJ", "DP", "MIP", "MTZ", "Flow"],
+    "plots.corridors": ["plot_corridor_arcs", "plot_corridor_positions"],
+    "plots.schedules": ["plot_schedule"],
+    "plots.searches": ["plot_comparison", "plot_convergence"],
+    "plots.stages": ["plot_trajectory"],
+    "plots.tours": ["plot_tour"],
+    "sequences.problems": ["Latency", "Sequencing", "WeightedTardiness"],
+    "solving": ["solve"],
+    "stages.allocation": ["Allocation"],
+    "stages.corridor": ["StateCorridor"],
+    "stages.knapsack": ["Knapsack"],
+    "stages.model": ["StagedProblem"],
+    "stages.production": ["Production"],
+    "stages.reservoirs": ["Reservoirs"],
+    "tours.arc_corridor": ["ArcCorridor"],
+    "tours.model": ["TourModel"],
+    "tours.position_corridor": ["PositionCorridor"],
+    "tours.problem": ["TSP"],
+    "tours.reseeding": ["ChangeHome", "Kick", "Reverse"],
 }
 _HOME_OF = {name: module for module, names in _HOMES.items() for name in names}
 
+if TYPE_CHECKING:
+    from corridor_mip.comparing import compare as compare
+    from corridor_mip.comparison import Comparison as Comparison
+    from corridor_mip.core.errors import (
+        CorridorError as CorridorError,
+        InfeasibleError as InfeasibleError,
+        InputError as InputError,
+        LimitError as LimitError,
+    )
+    from corridor_mip.core.protocols import (
+        Corridor as Corridor,
+        Method as Method,
+        Problem as Problem,
+        ReseedRule as ReseedRule,
+        StopRule as StopRule,
+    )
+    from corridor_mip.core.results import (
+        HistoryEntry as HistoryEntry,
+        Result as Result,
+        SearchState as SearchState,
+        Step as Step,
+    )
+    from corridor_mip.formats.reading import read as read
+    from corridor_mip.formats.routes import read_tour as read_tour, write_tour as write_tour
+    from corridor_mip.methods import DFJ as DFJ, DP as DP, MIP as MIP, MTZ as MTZ, Flow as Flow
+    from corridor_mip.plots.corridors import (
+        plot_corridor_arcs as plot_corridor_arcs,
+        plot_corridor_positions as plot_corridor_positions,
+    )
+    from corridor_mip.plots.schedules import plot_schedule as plot_schedule
+    from corridor_mip.plots.searches import (
+        plot_comparison as plot_comparison,
+        plot_convergence as plot_convergence,
+    )
+    from corridor_mip.plots.stages import plot_trajectory as plot_trajectory
+    from corridor_mip.plots.tours import plot_tour as plot_tour
+    from corridor_mip.sequences.problems import (
+        Latency as Latency,
+        Sequencing as Sequencing,
+        WeightedTardiness as WeightedTardiness,
+    )
+    from corridor_mip.solving import solve as solve
+    from corridor_mip.stages.allocation import Allocation as Allocation
+    from corridor_mip.stages.corridor import StateCorridor as StateCorridor
+    from corridor_mip.stages.knapsack import Knapsack as Knapsack
+    from corridor_mip.stages.model import StagedProblem as StagedProblem
+    from corridor_mip.stages.production import Production as Production
+    from corridor_mip.stages.reservoirs import Reservoirs as Reservoirs
+    from corridor_mip.tours.arc_corridor import ArcCorridor as ArcCorridor
+    from corridor_mip.tours.model import TourModel as TourModel
+    from corridor_mip.tours.position_corridor import PositionCorridor as PositionCorridor
+    from corridor_mip.tours.problem import TSP as TSP
+    from corridor_mip.tours.reseeding import (
+        ChangeHome as ChangeHome,
+        Kick as Kick,
+        Reverse as Reverse,
+    )
+else:
+    __all__ = sorted(_HOME_OF)
 
-def __getattr__(name: str) -> Any:
-    if name not in _HOME_OF:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOME_OF[name]}"), name)
+    def __getattr__(name: str) -> object:
+        if name not in _HOME_OF:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(_import_module(f"{__name__}.{_HOME_OF[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

@@ -12,13 +12,14 @@ from corridor_mip.core.arrays import whole_number
 from corridor_mip.core.errors import InputError, LimitError
 from corridor_mip.core.family import Family
 from corridor_mip.core.loop import run_corridor_method
+from corridor_mip.core.method import TimedMethod
 from corridor_mip.core.progress import progress_bar
 from corridor_mip.core.protocols import Corridor, Method, Problem, ReseedRule, StopRule, name_of
 from corridor_mip.core.results import Result, SearchState
 from corridor_mip.core.search import Search
 from corridor_mip.core.stopping import Limits
 from corridor_mip.families import family_of
-from corridor_mip.methods import MTZ, as_method
+from corridor_mip.methods import MTZ, as_method, require_fit
 
 _DEFAULT_SECONDS = 60.0
 _DEFAULT_PATIENCE = 30
@@ -162,6 +163,8 @@ def _plain_loop(
     method = as_method(method)
     if is_auto(corridor):
         corridor = family.corridor(problem, name_of(method), None) if family else None
+    if isinstance(method, TimedMethod):  # before any time goes into building a start
+        require_fit(name_of(method).partition("-")[0], problem, corridor)
     if is_auto(reseed):
         reseed = family.reseed(problem) if family else None
     return lambda search: run_corridor_method(search, method, corridor, reseed)
@@ -178,8 +181,11 @@ def _check_arguments(
         raise InputError(f"reseed must be None or a rule like Kick(), not {reseed!r}")
     if callback is not None and not callable(callback):
         raise InputError(f"callback must be a function of the search state, not {callback!r}")
-    if executor is not None and not hasattr(executor, "submit"):
-        raise InputError(f"executor must be a concurrent.futures.Executor, not {executor!r}")
+    if executor is not None and not isinstance(executor, Executor):
+        raise InputError(
+            f"executor must be a concurrent.futures.Executor, not {executor!r}; "
+            "for Dask, pass client.get_executor()"
+        )
 
 
 def _core_count() -> int:

@@ -68,7 +68,7 @@ def permutation(values: Any, size: int, name: str, item: str) -> Ints:
     if strays.size:
         raise InputError(
             f"{name} has {entries[strays[0]]:g} at position {strays[0]}, "
-            f"but a {item} is a whole number from 0 to {size - 1}"
+            f"but each {item} is a whole number from 0 to {size - 1}"
         )
     order = entries.astype(np.int64)
     visits = np.bincount(order, minlength=size)

@@ -141,6 +141,9 @@ class Solver:
         relaxed = self._highs.solve(deadline)
         if relaxed.reduced_costs is None or relaxed.values is None:
             return self.solve(deadline, start)
+        is_whole = np.abs(relaxed.values - np.round(relaxed.values))[self._is_integer] < 1e-9
+        if is_whole.all() and self._scale == 1 and (self._costs == np.floor(self._costs)).all():
+            return self._unscaled(relaxed, 1.0)
         is_at_whole_bound = self._is_integer & (relaxed.values == np.round(relaxed.values))
         penalties = np.abs(relaxed.reduced_costs) * is_at_whole_bound
         slack = float(np.quantile(penalties[penalties > 0], 0.1)) if penalties.any() else 0.0

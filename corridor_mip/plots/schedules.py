@@ -2,12 +2,12 @@
 
 from typing import Any
 
-import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
 from corridor_mip.core.errors import InputError
+from corridor_mip.plots.canvas import axes_or_new
 from corridor_mip.sequences.problems import WeightedTardiness
 
 _ON_TIME, _TARDY = "tab:blue", "tab:orange"
@@ -28,7 +28,7 @@ def plot_schedule(problem: WeightedTardiness, order: Any, *, ax: Axes | None = N
     --------
     >>> import corridor_mip as cm
     >>> jobs = cm.WeightedTardiness([4, 2, 3], [1, 3, 2], [4, 3, 6])
-    >>> plot_schedule(jobs, [1, 2, 0]).get_title()
+    >>> cm.plot_schedule(jobs, [1, 2, 0]).get_title()
     'Weighted tardiness 5: 1 of 3 jobs tardy'
     """
     if not isinstance(problem, WeightedTardiness):
@@ -37,8 +37,7 @@ def plot_schedule(problem: WeightedTardiness, order: Any, *, ax: Axes | None = N
     rows, due_dates = np.arange(len(jobs)), problem.due_dates[jobs]
     ends = problem.durations[jobs].cumsum()
     is_tardy = ends > due_dates
-    if ax is None:
-        ax = plt.subplots(figsize=(8, min(8, 2.2 + 0.16 * len(jobs))), layout="constrained")[1]
+    ax = axes_or_new(ax, (8, min(8, 2.2 + 0.16 * len(jobs))))
 
     # One collection, as a patch per job takes seconds on a long schedule.
     times = np.column_stack([ends - problem.durations[jobs], ends])[:, [0, 1, 1, 0]]

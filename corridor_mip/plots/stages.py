@@ -2,13 +2,13 @@
 
 from typing import Any
 
-import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from corridor_mip.core.arrays import whole_number
 from corridor_mip.core.errors import InputError
+from corridor_mip.plots.canvas import axes_or_new
 from corridor_mip.stages.base import Staged
 from corridor_mip.stages.corridor import StateCorridor
 
@@ -38,7 +38,7 @@ def plot_trajectory(
     --------
     >>> import corridor_mip as cm
     >>> knapsack = cm.Knapsack([1, 2, 3, 4, 5], [11, 12, 13, 14, 15], 40)
-    >>> ax = plot_trajectory(knapsack, [1, 1, 1, 0, 0], corridor=cm.StateCorridor(10))
+    >>> ax = cm.plot_trajectory(knapsack, [1, 1, 1, 0, 0], corridor=cm.StateCorridor(10))
     >>> ax.get_ylabel()
     'the capacity left'
     """
@@ -50,8 +50,7 @@ def plot_trajectory(
         raise InputError(f"dimension must be below {problem.dimensions}, not {dimension}")
     states = problem.trajectory(solution)[:, dimension]
     stages = np.arange(len(states))
-    if ax is None:
-        _, ax = plt.subplots()
+    ax = axes_or_new(ax, (6, 4))
 
     if corridor is not None:
         lower, upper = corridor.bounds(problem, solution if previous is None else previous)

@@ -8,18 +8,15 @@ import numpy as np
 
 from corridor_mip.core.arrays import LARGEST_EXACT_INTEGER, Ints
 from corridor_mip.core.clock import Deadline
-from corridor_mip.core.errors import InfeasibleError, LimitError
+from corridor_mip.core.errors import InfeasibleError
 from corridor_mip.core.results import Step
 from corridor_mip.sequences import general_dp, tardiness_dp
 from corridor_mip.sequences.latency import arc_weights
 from corridor_mip.sequences.problems import Latency, SequenceProblem, Sequencing, WeightedTardiness
 from corridor_mip.tours.dp import best_cycle
-from corridor_mip.tours.layers import states_per_layer
+from corridor_mip.tours.layers import layer_graph, prepare, require_memory, states_per_layer
 from corridor_mip.tours.position_corridor import PositionCorridor, fitted, holds_every_tour
 from corridor_mip.tours.problem import circuit_of
-
-_GRAPH_BYTES_PER_STATE = 72  # at the peak, while the layer graph is built
-_WIDEST = 26  # states are numbered in 32 bits
 
 
 def search(
@@ -69,18 +66,14 @@ def _best_order(
 ) -> Ints | None:
     engine: Any = general_dp if isinstance(problem, Sequencing) else tardiness_dp
 
-    def fits(width: int) -> bool:
-        own = engine.bytes_needed(problem.size, replace(corridor, width=width, max_width=None))
-        return own + _GRAPH_BYTES_PER_STATE * states_per_layer(width) <= memory
+    def needed(width: int) -> int:
+        return engine.bytes_needed(problem.size, replace(corridor, width=width, max_width=None))
 
-    if corridor.width > _WIDEST or not fits(corridor.width):
-        widest = max(filter(fits, range(1, _WIDEST + 1)), default=None)
-        raise LimitError(
-            f"the DP at width {corridor.width} on {problem!r} would pass its memory budget of "
-            f"{memory / 1e6:,.6g} MB: "
-            f"{f'the widest that fits is {widest}' if widest else 'no width fits'}. "
-            "DP(memory_limit=...) sets the budget."
-        )
+    require_memory(corridor.width, needed, memory, repr(problem))
+    try:
+        prepare(layer_graph, corridor.width, deadline)
+    except TimeoutError:
+        return None
     return engine.best_order(problem, corridor, order, deadline)
 
 

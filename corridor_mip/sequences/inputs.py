@@ -1,6 +1,5 @@
 """Checks what a user gives to the sequencing problems."""
 
-import copy
 import inspect
 from typing import Any, NamedTuple
 
@@ -8,8 +7,7 @@ import numpy as np
 
 from corridor_mip.core.arrays import LARGEST_EXACT_INTEGER, Floats, float_array
 from corridor_mip.core.errors import CorridorError, InputError, LimitError
-from corridor_mip.tours.costs import plain_costs
-from corridor_mip.tours.problem import TSP, circuit_of
+from corridor_mip.tours.problem import TSP, circuit_of, started_at
 
 # A weight times a time, summed over the jobs, must not overflow.
 _LARGEST_ENTRY = 1e100
@@ -84,25 +82,13 @@ def with_start(tsp: TSP) -> TSP:
     """The TSP, or a copy that starts at city 0 if it leaves the start free. Costs are shared."""
     if tsp.start is not None:
         return tsp
-    circuit, pinned = circuit_of(tsp), copy.copy(tsp)
     try:
-        pinned._set_up(
-            plain_costs(circuit.costs.kind, circuit.costs.rounding, circuit.costs.table),
-            circuit.has_whole_costs,
-            labels=tsp.labels,
-            start=0,
-            end=tsp.end,
-            closed=tsp.closed,
-            precedences=circuit.precedences.tolist(),
-            fixed_arcs=[arc for arc in circuit.fixed_arcs.tolist() if tsp.size not in arc],
-            fixed_edges=circuit.fixed_edges.tolist(),
-        )
+        return started_at(tsp, 0)
     except CorridorError as conflict:
         raise InputError(
             f"Latency starts at city 0 unless the TSP has a start, but it cannot ({conflict}); "
             "give the TSP a start"
         ) from None
-    return pinned
 
 
 def _column(values: Any, name: str, minimum: float) -> Floats:

@@ -79,7 +79,7 @@ def refresh(route: Route, first: int, end: int) -> None:
         sums[at + 1, _BACK_MISSING] = sums[at, _BACK_MISSING] + is_missing
 
 
-@inline_kernel
+@lean_kernel
 def latency(route: Route) -> float:
     return route.arrivals * route.sums[-1, _COST] - route.sums[-1, _MOMENT]
 

@@ -1,17 +1,23 @@
 """The DP over a position corridor, in time and memory linear in the number of cities."""
 
 import math
+from functools import partial
 
 import numpy as np
 
 from corridor_mip.core.arrays import Floats, Ints
 from corridor_mip.core.clock import Deadline
-from corridor_mip.core.errors import LimitError
 from corridor_mip.core.results import Step
 from corridor_mip.tours import dp_kernels as kernels
 from corridor_mip.tours.circuit import Circuit, rotated
 from corridor_mip.tours.lanes import LANES
-from corridor_mip.tours.layers import HOME_STATE, layer_graph, states_per_layer
+from corridor_mip.tours.layers import (
+    HOME_STATE,
+    layer_graph,
+    prepare,
+    require_memory,
+    states_per_layer,
+)
 from corridor_mip.tours.position_corridor import PositionCorridor, fitted
 from corridor_mip.tours.problem import TSP, circuit_of, cycle_of
 from corridor_mip.tours.state_rules import StateRules
@@ -20,8 +26,6 @@ from corridor_mip.tours.steps import Finding, step_to
 # One call of the kernel takes some tens of milliseconds, and its band stays in the cache.
 _STATES_PER_SLICE = 10_000_000
 _MOST_STAGES_PER_SLICE = 1024
-_GRAPH_BYTES_PER_STATE = 72  # at the peak, while the layer graph is built
-_WIDEST = 26  # slots are numbered in 32 bits
 
 
 def search(
@@ -53,29 +57,19 @@ def best_cycle(
     if circuit.size <= 2:
         return cycle
     corridor = fitted(corridor, circuit.size)
-    require_memory(circuit.size, corridor.width, memory_limit)
-    recursion = _Recursion(circuit, corridor, cycle, deadline, weights)
+    needed = partial(_bytes_needed, circuit.size)
+    require_memory(corridor.width, needed, memory_limit, f"{circuit.size:,} cities")
     try:
+        prepare(kernels.vectors_of, corridor.width, deadline)
+        recursion = _Recursion(circuit, corridor, cycle, deadline, weights)
         return recursion.best_lap() if corridor.cyclic else recursion.lap_through(HOME_STATE)[1]
     except TimeoutError:
         return None
 
 
-def memory_needed(size: int, width: int) -> int:
-    """Bytes for one choice per stage and slot, two layers of values, and the layer graph."""
-    return kernels.slot_count(width) * (size + 16) + _GRAPH_BYTES_PER_STATE * states_per_layer(
-        width
-    )
-
-
-def require_memory(size: int, width: int, memory_limit: float) -> None:
-    fitting = [each for each in range(1, _WIDEST + 1) if memory_needed(size, each) <= memory_limit]
-    if width not in fitting:
-        advice = f"the widest that fits is {fitting[-1]}" if fitting else "no width fits"
-        raise LimitError(
-            f"the DP at width {width} on {size:,} cities would pass its memory budget of "
-            f"{memory_limit / 1e6:,.6g} MB: {advice}. DP(memory_limit=...) sets the budget."
-        )
+def _bytes_needed(size: int, width: int) -> int:
+    """One choice per stage and slot, and two layers of values."""
+    return kernels.slot_count(width) * (size + 16)
 
 
 class _Recursion:

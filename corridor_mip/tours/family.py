@@ -3,7 +3,9 @@
 from typing import Any
 
 from corridor_mip.core.family import Family
+from corridor_mip.core.method import DEFAULT_MEMORY_LIMIT
 from corridor_mip.core.search import Search
+from corridor_mip.core.workers import Workers
 from corridor_mip.tours import dp
 from corridor_mip.tours.arc_corridor import ArcCorridor
 from corridor_mip.tours.position_corridor import PositionCorridor
@@ -12,6 +14,8 @@ from corridor_mip.tours.reseeding import Kick
 from corridor_mip.tours.starts import start_of
 
 _DEFAULT_WIDTH = 3
+# The DP solves the whole problem in a fraction of a second up to this many nodes.
+_TINY, _TINY_WITH_RULES = 17, 14
 
 
 def _methods(tsp: TSP, corridor: Any) -> tuple[str, ...]:
@@ -33,9 +37,21 @@ def _corridor(tsp: TSP, method: str, width: int | None) -> PositionCorridor:
 
 
 def _auto(search: Search) -> None:
-    from corridor_mip.tours.auto.plan import run
+    tsp, circuit = search.problem, circuit_of(search.problem)
+    if search.should_stop():
+        return
+    if tsp.constraints is not None:
+        from corridor_mip.tours.auto import constrained
 
-    run(search)
+        constrained.run(search)
+    elif circuit.size <= (_TINY_WITH_RULES if circuit.has_order_rules else _TINY):
+        step = dp.search(tsp, None, search.state.solution, search.deadline, DEFAULT_MEMORY_LIMIT)
+        search.record_step(step, "dp")
+    else:
+        from corridor_mip.tours.auto.plan import Plan
+
+        with Workers(search) as workers:
+            Plan(search, workers).run()
 
 
 def _default_seconds(tsp: TSP) -> float:

@@ -7,15 +7,23 @@ subset with the position placed last. Positions are written as *offsets* from th
 makes every layer the same.
 """
 
+import threading
+from collections.abc import Callable
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from corridor_mip.core.arrays import Ints
+from corridor_mip.core.clock import Deadline
+from corridor_mip.core.errors import LimitError
 
 # Subset 0, reached by placing its frontier. The incumbent runs through this state alone.
 HOME_STATE = 0
+
+_BYTES_PER_STATE = 72  # at the peak, while the graph is built
+_WIDEST = 26  # kernels number states in 32 bits
+_WIDEST_BUILT_AT_ONCE = 16
 
 
 class LayerGraph(NamedTuple):
@@ -72,3 +80,31 @@ def placed_ahead(subsets: Ints) -> Ints:
 
 def states_per_layer(width: int) -> int:
     return (width + 2) * 2**width // 2
+
+
+def require_memory(width: int, needed: Callable[[int], int], limit: float, subject: str) -> None:
+    """Refuse a width at which the layer graph and ``needed(width)`` more bytes pass the limit."""
+
+    def fits(width: int) -> bool:
+        return (
+            width <= _WIDEST and needed(width) + _BYTES_PER_STATE * states_per_layer(width) <= limit
+        )
+
+    if not fits(width):
+        widest = max(filter(fits, range(1, _WIDEST + 1)), default=None)
+        advice = f"the widest that fits is {widest}" if widest else "no width fits"
+        raise LimitError(
+            f"the DP at width {width} on {subject} would pass its memory budget of "
+            f"{limit / 1e6:,.6g} MB: {advice}. DP(memory_limit=...) sets the budget."
+        )
+
+
+def prepare(build: Callable[[int], object], width: int, deadline: Deadline) -> None:
+    """Fill the cache of `build`, or raise `TimeoutError`. A wide graph takes seconds to build."""
+    if width > _WIDEST_BUILT_AT_ONCE and not deadline.has_passed():
+        builder = threading.Thread(target=build, args=(width,), daemon=True)
+        builder.start()
+        while builder.is_alive() and not deadline.has_passed():
+            builder.join(0.02)
+    if width > _WIDEST_BUILT_AT_ONCE and deadline.has_passed():
+        raise TimeoutError

@@ -21,8 +21,6 @@ from corridor_mip.tours.steps import Finding, step_to, value_of
 from corridor_mip.tours.windows import sweep
 
 _MOST_CUT_ROUNDS = 50
-# From about this size on, HiGHS spends longer at its root than reduced-cost fixing costs.
-_FEWEST_PRUNED_VARIABLES = 1200
 
 
 def build(tsp: TSP, corridor: TourCorridor, incumbent: Any, tighten: bool) -> TourModel:
@@ -71,8 +69,8 @@ def find(
     stats = _cut_at_root(mtz, solver, separator, deadline, _MOST_CUT_ROUNDS if tighten else 0)
 
     start = mtz.values_on(cycle) if circuit_of(tsp).is_feasible(cycle) else None
-    is_large = is_narrow and solver.variable_count >= _FEWEST_PRUNED_VARIABLES
-    outcome = (solver.solve_pruned if is_large else solver.solve)(deadline, start)
+    is_tight = is_narrow and tsp.constraints is None
+    outcome = (solver.solve_pruned if is_tight else solver.solve)(deadline, start)
     stats |= {"variables": solver.variable_count, "rows": solver.row_count, "nodes": outcome.nodes}
     found = None if outcome.values is None else mtz.graph.cycle_in(outcome.values[columns])
     is_solved = outcome.status == "optimal" and found is not None and solver.is_precise

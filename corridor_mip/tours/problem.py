@@ -1,5 +1,6 @@
 """The travelling salesman problem, with paths, precedences and constraints of the user's own."""
 
+import copy
 from collections.abc import Callable, Hashable, Iterable
 from typing import Any, Self, TypedDict, Unpack
 
@@ -241,6 +242,24 @@ class TSP:
 
 def circuit_of(tsp: TSP) -> Circuit:
     return tsp._circuit
+
+
+def started_at(tsp: TSP, start: int) -> TSP:
+    """A copy of a TSP with a free start that starts at this city. The costs are shared."""
+    circuit, pinned = tsp._circuit, copy.copy(tsp)
+    pinned._set_up(
+        plain_costs(*circuit.costs[:3]),
+        circuit.has_whole_costs,
+        labels=tsp.labels,
+        start=start,
+        end=tsp.end,
+        closed=tsp.closed,
+        precedences=circuit.precedences.tolist(),
+        fixed_arcs=[arc for arc in circuit.fixed_arcs.tolist() if tsp.size not in arc],
+        fixed_edges=circuit.fixed_edges.tolist(),
+        constraints=tsp.constraints,
+    )
+    return pinned
 
 
 def describe(tsp: TSP, node: int) -> str:

@@ -9,6 +9,7 @@ import numpy as np
 from corridor_mip.core.arrays import Bools, Ints, inverse
 from corridor_mip.tours.circuit import Circuit
 from corridor_mip.tours.layers import LayerGraph, placed_ahead
+from corridor_mip.tours.precedences import direct_pairs
 
 
 class StateRules:
@@ -19,7 +20,7 @@ class StateRules:
         self._size = len(cycle)
         self._frontier = -placed_ahead(graph.move_target)
         position = inverse(cycle)
-        precedences = position[circuit.precedences]
+        precedences = position[direct_pairs(circuit)]
         self._precedences = precedences[precedences[:, 1] - precedences[:, 0] <= graph.width]
         edges = np.sort(position[circuit.fixed_edges], axis=1)
         self._home_partners = edges[edges[:, 0] == 0, 1]

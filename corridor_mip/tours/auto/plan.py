@@ -11,11 +11,10 @@ import numpy as np
 
 from corridor_mip.core.arrays import Ints
 from corridor_mip.core.clock import Deadline
-from corridor_mip.core.method import DEFAULT_MEMORY_LIMIT
 from corridor_mip.core.results import Step
 from corridor_mip.core.search import Search
 from corridor_mip.core.workers import Workers
-from corridor_mip.tours import dp, relaxation
+from corridor_mip.tours import relaxation
 from corridor_mip.tours.auto import guidance, merging, proofs
 from corridor_mip.tours.auto.lineages import Lineage, run_chain
 from corridor_mip.tours.circuit import rotated
@@ -233,17 +232,3 @@ class Plan:
 
     def _seeds(self, count: int) -> list[int]:
         return self.search.rng.integers(1, 2**62, count).tolist()
-
-
-def run(search: Search) -> None:
-    circuit = circuit_of(search.problem)
-    if search.should_stop():
-        return
-    if circuit.size <= (13 if circuit.has_order_rules else 16):
-        incumbent = search.state.solution
-        search.record_step(
-            dp.search(search.problem, None, incumbent, search.deadline, DEFAULT_MEMORY_LIMIT), "dp"
-        )
-        return
-    with Workers(search) as workers:
-        Plan(search, workers).run()

@@ -24,11 +24,14 @@ from corridor_mip.tours.heuristics.network import (
 )
 from corridor_mip.tours.heuristics.two_level import order_of
 from corridor_mip.tours.precedences import direct_pairs
+from corridor_mip.tours.seeds import nearest_neighbour
 
 CANDIDATES = 6
 FEWEST_NODES = 8  # for a double bridge to have room
 _EFFORT_PER_SLICE = 200_000  # some tens of milliseconds
 _ROUNDING = 1e-13
+_QUICK_TOURS = 3
+_QUICK_EFFORT = 2000  # per node
 _RESCUE_ATTEMPTS = 8
 import os
 
@@ -165,31 +168,44 @@ def _cooling(slack: float, effort: int) -> list[float]:
     return np.linspace(0, slack, math.ceil(effort / _EFFORT_PER_SLICE))[::-1].tolist()
 
 
+def quick_tours(
+    circuit: Circuit, cycle: Ints, rng: np.random.Generator, deadline: Deadline
+) -> list[Ints]:
+    """A few good feasible tours, from independent searches. `cycle` must keep the rules."""
+    searcher = _searcher_for(circuit)
+    tours = []
+    for seed in rng.integers(1, 2**62, _QUICK_TOURS).tolist():
+        start = searcher.restart(cycle, seed, deadline)
+        tours.append(searcher.improve(start, seed, _QUICK_EFFORT * circuit.size, deadline))
+    return [tour for tour in tours if circuit.is_feasible(tour)]
+
+
 def tour_despite_missing_arcs(
     circuit: Circuit, deadline: Deadline, rng: np.random.Generator
 ) -> Ints | None:
-    """Try to work the missing arcs out of a tour by giving them a high cost."""
-    if circuit.size < FEWEST_NODES:
+    """Try to work the missing arcs out of a tour, by giving them a high cost."""
+    if circuit.size < FEWEST_NODES or deadline.has_passed():
         return None
-    searcher: Searcher
-    if needs_or_opt(circuit):
-        from corridor_mip.tours.seeds import nearest_neighbour
-
-        table = circuit.costs.table.clip(max=np.finfo(float).max)
-        cycle = nearest_neighbour(
-            replace(circuit, costs=circuit.costs._replace(table=table), has_whole_costs=False)
-        )
-        if cycle is None:
-            return None
-        searcher = OrOpt(circuit, or_opt.rules_of(circuit))
-    else:
-        searcher = LinKernighan.on_neighbours(circuit)
+    searcher = _searcher_for(circuit)
+    if isinstance(searcher, LinKernighan):
         cycle = searcher.restart(None, 0, deadline)
-    for _ in range(_RESCUE_ATTEMPTS):
+    else:
+        table = circuit.costs.table.clip(max=searcher.rules.missing_cost)
+        complete = replace(circuit, costs=circuit.costs._replace(table=table))
+        if (greedy := nearest_neighbour(complete)) is None:
+            return None
+        cycle = greedy
+    for seed in rng.integers(1, 2**62, _RESCUE_ATTEMPTS).tolist():
         if circuit.is_feasible(cycle):
-            return rotated(cycle, circuit.home or 0)
-        cycle = searcher.improve(cycle, int(rng.integers(2**62)), 2000 * circuit.size, deadline)
-    return None
+            break
+        cycle = searcher.improve(cycle, seed, _QUICK_EFFORT * circuit.size, deadline)
+    return rotated(cycle, circuit.home or 0) if circuit.is_feasible(cycle) else None
+
+
+def _searcher_for(circuit: Circuit) -> Searcher:
+    if needs_or_opt(circuit):
+        return OrOpt(circuit, or_opt.rules_of(circuit))
+    return LinKernighan.on_neighbours(circuit)
 
 
 def needs_or_opt(circuit: Circuit) -> bool:

@@ -1,0 +1,111 @@
+"""Two views of a corridor around a tour."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.ticker import MaxNLocator
+
+from corridor_mip.core.arrays import Ints, inverse
+from corridor_mip.core.errors import InputError
+from corridor_mip.plots.canvas import ADDED, BAND, REMOVED, axes_or_new, legend_below
+from corridor_mip.tours.arc_corridor import ArcCorridor
+from corridor_mip.tours.circuit import arcs_of
+from corridor_mip.tours.graphs import allowed_arcs, distinct
+from corridor_mip.tours.position_corridor import PositionCorridor
+from corridor_mip.tours.problem import TSP, cycle_of
+
+
+def plot_corridor_arcs(
+    problem: TSP,
+    corridor: PositionCorridor | ArcCorridor,
+    incumbent: Any,
+    solution: Any = None,
+    *,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw the arc matrix in the incumbent's order, with the arcs that the corridor allows.
+
+    A position corridor shows as a band. The arcs of `solution` are marked too, if it is given.
+
+    Examples
+    --------
+    >>> import corridor_mip as cm
+    >>> tsp = cm.TSP.from_points(range(12))
+    >>> cm.plot_corridor_arcs(tsp, cm.PositionCorridor(3), range(12)).get_title()
+    '60 of 132 arcs allowed'
+    """
+    cycle = _incumbent(problem, corridor, (PositionCorridor, ArcCorridor), incumbent)
+    size, position = len(cycle), inverse(cycle)
+    ax = axes_or_new(ax, (5, 5.3))
+    allowed = distinct(position[allowed_arcs(problem, corridor, cycle)], size)
+    _shade(ax, allowed[:, ::-1], "allowed")
+    marker_size = float(np.clip(130 / size, 1, 9))
+    tails, heads = arcs_of(np.arange(size)).T
+    ax.plot(heads, tails, "o", color=REMOVED, mfc="none", ms=marker_size, label="incumbent")
+    if solution is not None:
+        tails, heads = position[arcs_of(cycle_of(problem, solution))].T
+        ax.plot(heads, tails, "o", color=ADDED, ms=0.6 * marker_size, label="solution")
+    ax.set(xlabel="to position", ylabel="from position")
+    ax.set_title(f"{len(allowed):,} of {size * (size - 1):,} arcs allowed")
+    _frame(ax, size)
+    ax.invert_yaxis()
+    return ax
+
+
+def plot_corridor_positions(
+    problem: TSP,
+    corridor: PositionCorridor,
+    incumbent: Any,
+    solution: Any = None,
+    *,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw which of the incumbent's positions C1 lets a tour visit at each stage.
+
+    The incumbent is the diagonal. `solution`, if it is given, winds around it.
+
+    Examples
+    --------
+    >>> import corridor_mip as cm
+    >>> tsp = cm.TSP.from_points(range(12))
+    >>> cm.plot_corridor_positions(tsp, cm.PositionCorridor(3), range(12)).get_title()
+    'A city moves at most 3 places'
+    """
+    cycle = _incumbent(problem, corridor, (PositionCorridor,), incumbent)
+    size, width = len(cycle), min(corridor.width, len(cycle))
+    ax = axes_or_new(ax, (5, 5.3))
+    stages = np.repeat(np.arange(size), 2 * width + 1)
+    cells = np.column_stack([stages, stages + np.tile(np.arange(-width, width + 1), size)])
+    if not corridor.cyclic:
+        cells = cells[((cells >= 1) & (cells < size)).all(axis=1) | (cells == 0).all(axis=1)]
+    _shade(ax, cells % size, "corridor")
+    ax.plot([0, size - 1], [0, size - 1], "--", color=REMOVED, label="incumbent")
+    if solution is not None:
+        positions = inverse(cycle)[cycle_of(problem, solution)]
+        positions = np.roll(positions, -positions.argmin())
+        ax.plot(positions, "o-", color=ADDED, ms=float(np.clip(80 / size, 1, 5)), label="solution")
+    ax.set(xlabel="stage", ylabel="position in the incumbent")
+    ax.set_title(f"A city moves at most {corridor.width} places")
+    _frame(ax, size)
+    return ax
+
+
+def _incumbent(problem: Any, corridor: Any, kinds: tuple[type, ...], incumbent: Any) -> Ints:
+    if not isinstance(problem, TSP) or not isinstance(corridor, kinds):
+        names = " or ".join(kind.__name__ for kind in kinds)
+        raise InputError(f"this plot needs a TSP and a {names}, not {problem!r} and {corridor!r}")
+    return cycle_of(problem, incumbent)
+
+
+def _shade(ax: Axes, cells: Ints, label: str) -> None:
+    corners = cells[:, np.newaxis] + [[-0.5, -0.5], [0.5, -0.5], [0.5, 0.5], [-0.5, 0.5]]
+    ax.add_collection(PolyCollection(list(corners), color=BAND, lw=0.4, label=label))
+
+
+def _frame(ax: Axes, size: int) -> None:
+    ax.set(xlim=(-0.5, size - 0.5), ylim=(-0.5, size - 0.5), aspect="equal")
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_major_locator(MaxNLocator(7, integer=True))
+    legend_below(ax)

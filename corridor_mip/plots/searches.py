@@ -1,0 +1,99 @@
+"""How a search went, and what each method spent."""
+
+from collections import defaultdict
+from statistics import median
+
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from corridor_mip.comparison import STATS, Comparison
+from corridor_mip.core.errors import InputError
+from corridor_mip.core.results import Result
+from corridor_mip.plots.canvas import ADDED, KEPT, REMOVED, axes_or_new, legend_below, plain
+
+_MEASURES = ("seconds", "size", *STATS)
+
+
+def plot_convergence(result: Result, *, ax: Axes | None = None) -> Axes:
+    """Draw the objective by iteration, with the best so far, the reseeds and the final bound.
+
+    Examples
+    --------
+    >>> import corridor_mip as cm
+    >>> result = cm.solve(cm.TSP.from_points(range(9)), "dp", max_iterations=5)
+    >>> cm.plot_convergence(result).get_xlabel()
+    'iteration'
+    """
+    ax = axes_or_new(ax, (6, 4))
+    history = result.history
+    iterations = [entry.iteration for entry in history]
+    if any(entry.objective != entry.best_objective for entry in history):
+        objectives = [entry.objective for entry in history]
+        ax.plot(iterations, objectives, color=REMOVED, lw=0.8, label="incumbent")
+    best = [entry.best_objective for entry in history]
+    marker = "." if len(history) <= 60 else ""
+    ax.step(iterations, best, where="post", color=KEPT, marker=marker, label="best")
+    if seeds := [(e.iteration, e.objective) for e in history if e.source == "reseed"]:
+        size = 5 if len(seeds) <= 40 else 2
+        ax.plot(*zip(*seeds, strict=True), "^", color=ADDED, ms=size, label="reseed")
+    if result.bound is not None:
+        ax.axhline(result.bound, color="black", ls=":", lw=1, label="bound")
+    ax.set(xlabel="iteration", ylabel="objective")
+    ax.xaxis.set_major_locator(MaxNLocator(7, integer=True))
+    legend_below(ax)
+    return ax
+
+
+def plot_comparison(
+    comparison: Comparison, measure: str = "seconds", *, ax: Axes | None = None
+) -> Axes:
+    """Draw one measure by method, as the median over the steps.
+
+    Several widths give a line per method, on a logarithmic scale, with a cross where it ran out
+    of time. One width gives bars.
+
+    Parameters
+    ----------
+    measure
+        ``"seconds"``, ``"size"`` (states for the DP, else variables), or a count of the
+        comparison's rows, such as ``"rows"`` or ``"nodes"``.
+
+    Examples
+    --------
+    >>> import corridor_mip as cm
+    >>> table = cm.compare(cm.TSP.from_points(range(9)))
+    >>> cm.plot_comparison(table, "size").get_xlabel()
+    'states or variables'
+    """
+    if measure not in _MEASURES:
+        raise InputError(f"unknown measure {measure!r}; the measures are {', '.join(_MEASURES)}")
+    values: dict[str, dict[int | None, list[float]]] = defaultdict(lambda: defaultdict(list))
+    timed_out = set()
+    for row in comparison.rows:
+        value = (row["states"] or row["variables"]) if measure == "size" else row[measure]
+        if value is not None:
+            values[plain(row["method"])][row["width"]].append(value)
+            if row["note"] is not None:
+                timed_out.add((plain(row["method"]), row["width"]))
+    label = "states or variables" if measure == "size" else measure.replace("_", " ")
+    widths = {row["width"] for row in comparison.rows}
+    ax = axes_or_new(ax, (6, 4))
+    if len(widths) > 1 and None not in widths:
+        for method, by_width in values.items():
+            medians = {width: median(each) for width, each in sorted(by_width.items())}
+            ax.plot(list(medians), list(medians.values()), "o-", ms=4, label=method)
+            late = [width for width in medians if (method, width) in timed_out]
+            ax.plot(late, [medians[width] for width in late], "x", color="black", ms=9)
+        ax.set(xlabel="width", ylabel=label, yscale="log", xticks=sorted(widths))
+        legend_below(ax)
+        return ax
+    for method, by_width in values.items():
+        value = median(value for each in by_width.values() for value in each)
+        is_late = any(late == method for late, _ in timed_out)
+        text = f"{value:,.0f}" if value >= 100 else f"{value:.2g}"
+        bar = ax.barh(method, value, color=KEPT)
+        ax.bar_label(bar, [f"{text} (time limit)" if is_late else text], padding=3)
+    ax.margins(x=0.3)
+    ax.set(xlabel=label)
+    ax.invert_yaxis()
+    return ax

@@ -1,0 +1,130 @@
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import corridor_mip as cm
+from corridor_mip.tours import family
+from tests import enumeration as brute
+
+
+def test_a_grid():
+    grid = [(x, y) for x in range(3) for y in range(3)]
+    assert cm.solve(cm.TSP.from_points(grid)).objective == pytest.approx(8 + math.sqrt(2))
+
+
+@pytest.mark.parametrize("scale", [1e6, 1e-6])
+def test_the_unit_of_length_does_not_matter(scale):
+    points = np.random.default_rng(0).random((20, 2))
+    plain, scaled = (cm.solve(cm.TSP.from_points(points * factor)) for factor in (1, scale))
+    assert scaled.solution == plain.solution
+    assert scaled.objective == pytest.approx(plain.objective * scale, rel=1e-12)
+    assert scaled.is_optimal
+
+
+def test_no_shortcut_is_assumed():
+    assert cm.solve(cm.TSP([[0, 1, 3], [1, 0, 1], [3, 1, 0]])).objective == 5
+
+
+@pytest.mark.parametrize("method", ["auto", "dp", "mtz", "dfj", "flow"])
+@pytest.mark.parametrize(("start", "expected"), [(2, 6), (None, 4)])
+def test_a_path_along_a_line(method, start, expected):
+    line = cm.TSP.from_points(range(5), start=start, closed=False)
+    corridor = "auto" if method == "auto" else None
+    assert cm.solve(line, method, corridor=corridor).objective == expected
+
+
+@pytest.mark.parametrize("method", ["auto", "dp"])
+@pytest.mark.parametrize(
+    ("tsp", "expected"),
+    [
+        (cm.TSP(np.full((40, 40), 7)), 280),
+        (cm.TSP(np.full((40, 40), 0.1)), 4),
+        (cm.TSP.from_points(np.zeros((50, 2))), 0),
+        (cm.TSP.from_points([[0, 0], [3, 4]] * 20), 10),
+    ],
+    ids=repr,
+)
+def test_a_run_on_equal_costs_or_duplicate_points_ends(tsp, expected, method):
+    result = cm.solve(tsp, method)
+    assert result.objective == pytest.approx(expected)
+    assert result.is_optimal or method == "dp"
+
+
+@settings(max_examples=120)
+@given(brute.seeds, st.sampled_from(brute.COST_KINDS))
+def test_bounds_and_proofs_are_never_wrong(seed, kind):
+    """Past the size that goes straight to the DP, which then serves as the reference."""
+    rng = np.random.default_rng(seed)
+    size = int(rng.integers(9, 14))
+    matrix = brute.random_matrix(rng, size, kind, rng.choice([0, 0.3]), rng.random() < 0.5)
+    rules, route = brute.random_rules(rng, size)
+    for a, b in brute.legs_of(route, rules["closed"]):
+        if matrix[a, b] == np.inf:
+            matrix[a, b] = matrix[b, a] = matrix[matrix < np.inf].max()
+    tsp = cm.TSP(matrix, **rules)
+    best = cm.DP().search(tsp, None, route).objective
+    bounds = []
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(family, "_TINY", 0)
+        patch.setattr(family, "_TINY_WITH_RULES", 0)
+        result = cm.solve(
+            tsp, max_iterations=8, workers=1, callback=lambda s: bounds.append(s.bound)
+        )
+    assert brute.keeps(result.solution, **rules)
+    assert result.bound is not None
+    for bound in [*bounds, result.bound]:
+        assert bound is None or bound <= best or brute.is_same(bound, best)
+    assert not result.is_optimal or brute.is_same(result.objective, best)
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [
+        {},
+        {"start": 7},
+        {"closed": False},
+        {"closed": False, "start": 3, "end": 4},
+        {"fixed_arcs": [(1, 2), (2, 9)]},
+        {"fixed_edges": [(1, 2), (5, 9)]},
+        {"closed": False, "end": 3, "precedences": [(5, 6), (9, 2)]},
+    ],
+    ids=str,
+)
+@pytest.mark.parametrize("is_symmetric", [False, True])
+def test_auto_matches_dfj_on_every_variant(rules, is_symmetric):
+    matrix = brute.random_matrix(np.random.default_rng(1), 30, "float", 0.1, is_symmetric)
+    tsp = cm.TSP(matrix, **rules)
+    exact, result = cm.solve(tsp, "dfj", corridor=None), cm.solve(tsp, max_iterations=20)
+    assert exact.is_optimal
+    assert result.objective == pytest.approx(exact.objective, rel=1e-12)
+    assert brute.keeps(result.solution, **rules)
+
+
+def test_the_history_says_which_part_improved():
+    result = cm.solve(
+        cm.TSP.from_points(np.random.default_rng(0).random((400, 2))), max_iterations=3
+    )
+    assert [entry.source for entry in result.history[:2]] == ["start", "lin-kernighan"]
+    assert result.history[-1].iteration == 3
+    assert 0 < result.gap < 0.03
+
+
+def test_the_bound_on_a_large_instance_covers_all_edges():
+    """On a grid with an even side the optimum is one unit per point."""
+    grid = [(x, y) for x in range(60) for y in range(50)]
+    result = cm.solve(cm.TSP.from_points(grid), max_iterations=4)
+    assert 0.99 * 3000 < result.bound <= 3000 <= result.objective < 1.01 * 3000
+
+
+@pytest.mark.parametrize("folder", ["tsplib", "atsp", "sop"])
+def test_bounds_hold_on_public_instances(data, optima, folder):
+    for name, listed in optima(folder).items():
+        tsp = cm.read(next(path for path in (data / folder).iterdir() if path.stem == name))
+        if tsp.size > 1100 or name == "linhp318":  # whose listed value leaves out its fixed edge
+            continue
+        result = cm.solve(tsp, time_limit=0.7)
+        assert result.bound is None or result.bound <= listed, name
+        assert not result.is_optimal or result.objective == listed, name

@@ -1,0 +1,95 @@
+"""The user's own rows and objective terms."""
+
+import itertools
+
+import numpy as np
+import pulp
+import pytest
+from hypothesis import given, settings
+
+import corridor_mip as cm
+from tests import enumeration as brute
+
+POINTS = np.random.default_rng(0).random((24, 2))
+
+
+@settings(max_examples=40)
+@given(brute.seeds)
+def test_rows_and_terms_on_any_route_match_enumeration(seed):
+    rng = np.random.default_rng(seed)
+    size = int(rng.integers(3, 7))
+    matrix = brute.random_matrix(rng, size, "negative", 0.1, rng.random() < 0.5)
+    rules, route = brute.random_rules(rng, size)
+    if rules["closed"]:
+        rules["start"] = route[0]
+    early, late, banned = rng.permutation(size)[:3].tolist()
+
+    def constraints(model):
+        model.problem += model.u[early] <= 2
+        model.problem += model.x[late, banned] == 0
+        delay = model.problem.add_variable("delay", 0)
+        model.problem += delay >= model.u[late] - 1
+        model.problem.objective += 7 * delay
+
+    def value(route):
+        if route.index(early) > 2 or (late, banned) in brute.legs_of(route, rules["closed"]):
+            return np.inf
+        return brute.length(matrix, route, rules["closed"]) + 7 * max(0, route.index(late) - 1)
+
+    tsp = cm.TSP(matrix, constraints=constraints, **rules)
+    assert tsp.objective(route) == value(route)
+    best = min(value(r) for r in itertools.permutations(range(size)) if brute.keeps(r, **rules))
+    if best == np.inf:
+        with pytest.raises(cm.InfeasibleError):
+            cm.solve(tsp)
+    else:
+        result = cm.solve(tsp)
+        assert (result.objective, value(result.solution), result.is_optimal) == (best, best, True)
+
+
+def test_the_corridor_widens_until_the_rows_can_hold():
+    tsp = cm.TSP.from_points(POINTS, constraints=lambda model: model.u[23] <= 2)
+    assert tsp.objective(range(24)) == np.inf
+    result = cm.solve(tsp, "mtz", initial=range(24), reseed=None)
+    assert result.solution.index(23) <= 2
+    assert result.objective == cm.TSP.from_points(POINTS).objective(result.solution)
+
+
+def test_auto_keeps_stops_within_the_first_few():
+    tsp = cm.TSP.from_points(POINTS, constraints=lambda m: (m.u[stop] <= 4 for stop in (3, 11, 17)))
+    result = cm.solve(tsp, max_iterations=6)
+    assert {3, 11, 17} <= set(result.solution[:5])
+    assert result.objective < result.history[0].objective
+
+
+def test_a_zeroed_variable_reads_as_zero():
+    def constraints(model):
+        model.problem += pulp.lpSum(model.x[0, city] for city in (7, 8)) == 1
+
+    tsp = cm.TSP.from_points(POINTS[:10], constraints=constraints)
+    assert tsp.objective(range(10)) == np.inf
+    assert cm.solve(tsp).solution[1] in (7, 8)
+
+
+@pytest.mark.parametrize("method", ["dp", "dfj", "flow"])
+def test_a_method_that_cannot_honour_them_refuses(method):
+    tsp = cm.TSP.from_points(POINTS, constraints=lambda model: model.u[3] <= 23)
+    with pytest.raises(cm.InputError, match="use mtz"):
+        cm.solve(tsp, method)
+
+
+def unbounded(model):
+    model.problem.objective += model.problem.add_variable("free")
+
+
+@pytest.mark.parametrize(
+    ("constraints", "message"),
+    [
+        (lambda model: model.u[1] + 1, "may return rows or None"),
+        (lambda model: model.x["a", "b"], "indexed by two cities"),
+        (unbounded, "unbounded"),
+    ],
+)
+def test_mistakes_in_the_function_are_named(constraints, message):
+    with pytest.raises(cm.InputError, match=message):
+        cm.solve(cm.TSP.from_points(POINTS[:5], constraints=constraints))
