@@ -200,7 +200,7 @@ def as_method(method: str | Method) -> Method:
 
 
 def require_fit(name: str, problem: Any, corridor: Any) -> Family:
-    """Return the problem's family if the method can search this corridor; else name one that can."""
+    """Return the problem's family if the method fits this corridor; else name one that does."""
     family = family_of(problem)
     if family is None:
         raise InputError(

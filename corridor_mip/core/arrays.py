@@ -35,7 +35,7 @@ def real_number(value: object, name: str, minimum: float = -math.inf) -> float:
 def float_array(values: Any, name: str) -> Floats:
     """Copy `values` into a C-ordered float64 array, naming the first entry that is no number."""
     if np.ma.isMaskedArray(values):
-        values = values.astype(np.float64).filled(np.nan)
+        values = np.ma.filled(values.astype(np.float64), np.nan)
     try:
         array = np.asarray(values)
     except ValueError:

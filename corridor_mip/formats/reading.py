@@ -7,7 +7,7 @@ from typing import Any, Unpack
 
 from corridor_mip.core.arrays import whole_number
 from corridor_mip.core.errors import InputError
-from corridor_mip.formats.decoding import decode, load_json
+from corridor_mip.formats.decoding import decode
 from corridor_mip.formats.delimited import text_grid
 from corridor_mip.formats.detection import detect_format
 from corridor_mip.formats.files import PathLike, about, as_path, read_bytes
@@ -193,7 +193,6 @@ def _parse_benchmark(text: str, format: str, jobs: int | None) -> list[Any]:
     if format == "reservoirs":
         from corridor_mip.formats.reservoirs import parse_reservoirs
 
-        load_json(text)  # refuses what is past the limits of Python's parser
         return [parse_reservoirs(text)]
     from corridor_mip.formats.knapsacks import parse_knapsack, parse_orlib_knapsacks
 

@@ -1,10 +1,10 @@
 """Reservoir networks as JSON."""
 
-import json
 from typing import Any
 
 from corridor_mip.core.arrays import float_array
 from corridor_mip.core.errors import InputError
+from corridor_mip.formats.decoding import load_json
 from corridor_mip.stages.reservoirs import Reservoirs
 
 _REQUIRED = ("benefit", "downstream", "inflow", "initial_storage", "storage_max")
@@ -24,10 +24,7 @@ def parse_reservoirs(text: str) -> Reservoirs:
     ...                      "inflow": [2, 0], "initial_storage": 2, "storage_max": 4}''')
     Reservoirs(2 reservoirs, 3 periods)
     """
-    try:
-        fields = json.loads(text)
-    except json.JSONDecodeError as error:
-        raise InputError(f"line {error.lineno}, column {error.colno}: {error.msg}") from None
+    fields = load_json(text)
     if not isinstance(fields, dict):
         raise InputError(f"a reservoir file holds a JSON object, not a {type(fields).__name__}")
     if missing := [key for key in _REQUIRED if key not in fields]:

@@ -27,6 +27,12 @@ NO_HEURISTICS: Options = {
 }
 FIRST_SOLUTION: Options = {"mip_max_improving_sols": 1}
 
+# HiGHS's tolerances are absolute, about 1e-7. Costs are scaled so that the largest is near this.
+_TARGET_COST = 2.0**22
+# Whole costs are left alone up to here, because HiGHS prunes better when it sees that they are.
+_LARGEST_WHOLE_COST = 2.0**31
+# An LP calls back at every pivot, which costs more than waiting for a small one to end.
+_SMALL_LP = 5000
 _POLL_SECONDS = 0.02
 # HiGHS does not look at its callbacks in presolve or in a sub-MIP. We wait this long, then leave
 # its thread to end by itself.
@@ -73,7 +79,7 @@ class Highs:
         self.set_options({**exact, **(options or {})})
 
     def set_options(self, options: Options) -> None:
-        """Set HiGHS options. Those that the installed version lacks are only tuning, and skipped."""
+        """Any options that the installed version lacks are only tuning, and skipped."""
         for name, value in options.items():
             self._highs.setOptionValue(name, value)
 
@@ -158,7 +164,7 @@ class Highs:
             highs.cbMipImprovingSolution += lambda event: found.append(
                 np.array(event.data_out.mip_solution)
             )
-        else:
+        elif highs.getNumCol() > _SMALL_LP:
             highs.cbSimplexInterrupt += interrupt_when_late
             highs.cbIpmInterrupt += interrupt_when_late
         # The limit of an LP is on the model's total run time, that of a MIP on this run's.
@@ -185,6 +191,14 @@ class Highs:
         duals, reduced = np.array(solution.row_dual), np.array(solution.col_dual)
         value = info.objective_function_value
         return Outcome(status, values, value, duals=duals, reduced_costs=reduced)
+
+
+def cost_scale(costs: Floats) -> float:
+    """The power of two (so nothing is rounded) that brings `costs` into HiGHS's range."""
+    largest = np.abs(costs).max(initial=0.0)
+    if largest <= _LARGEST_WHOLE_COST and (costs == np.floor(costs)).all():
+        return 1.0
+    return 2.0 ** min(1000, round(math.log2(_TARGET_COST) - math.log2(largest)))
 
 
 def _require(status: Any) -> None:

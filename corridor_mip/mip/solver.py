@@ -14,15 +14,11 @@ import pulp
 
 from corridor_mip.core.arrays import LARGEST_EXACT_INTEGER, Bools, Floats, Ints
 from corridor_mip.core.clock import Deadline
-from corridor_mip.mip.highs import Highs, Options, Outcome, Rows
+from corridor_mip.mip.highs import Highs, Options, Outcome, Rows, cost_scale
 
 Terms = Iterable[tuple[pulp.LpVariable, float]]
 
-# HiGHS's tolerances are absolute, about 1e-7. Costs are scaled so that the largest is near this.
-_TARGET_COST = 2.0**22
-# Whole costs are left alone up to here, because HiGHS prunes better when it sees that they are.
-_LARGEST_WHOLE_COST = 2.0**31
-# A scaled optimum below this has too few digits above those tolerances.
+# A scaled optimum below this has too few digits above HiGHS's tolerances.
 _SMALLEST_OPTIMUM = 2.0**12
 # Below this scale, whole costs that differ by 1 are within reach of the tolerances.
 _SMALLEST_WHOLE_SCALE = 2.0**-14
@@ -203,14 +199,6 @@ class Solver:
             np.array(columns, dtype=np.int64),
             np.array(coefficients, dtype=float),
         )
-
-
-def cost_scale(costs: Floats) -> float:
-    """The power of two (so nothing is rounded) that brings `costs` into HiGHS's range."""
-    largest = np.abs(costs).max(initial=0.0)
-    if largest <= _LARGEST_WHOLE_COST and (costs == np.floor(costs)).all():
-        return 1.0
-    return 2.0 ** min(1000, round(math.log2(_TARGET_COST) - math.log2(largest)))
 
 
 def _shift_costs(costs: Floats, rows: Rows) -> float:

@@ -39,7 +39,7 @@ def _scaled_from_costs(tsp: TSP) -> Floats:
     scale = known.max() - shift or 1.0
     distances = (distances - shift) / scale * is_other
     if distances.max() == np.inf:
-        distances = _along_arcs((table - shift) / scale + 0.01, landmarks)
+        distances = _along_arcs((table - shift).clip(min=0) / scale + 0.01, landmarks)
     squares = distances**2
     among = squares[:, landmarks]
     centred = among - among.mean(axis=0) - among.mean(axis=1)[:, np.newaxis] + among.mean()

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from statistics import median
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
@@ -67,7 +68,7 @@ def plot_comparison(
     """
     if measure not in _MEASURES:
         raise InputError(f"unknown measure {measure!r}; the measures are {', '.join(_MEASURES)}")
-    values: dict[str, dict[int | None, list[float]]] = defaultdict(lambda: defaultdict(list))
+    values: dict[str, dict[Any, list[float]]] = defaultdict(lambda: defaultdict(list))
     timed_out = set()
     for row in comparison.rows:
         value = (row["states"] or row["variables"]) if measure == "size" else row[measure]

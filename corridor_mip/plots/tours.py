@@ -59,8 +59,8 @@ def plot_tour(problem: TSP, solution: Any, *, previous: Any = None, ax: Axes | N
     ax.plot(*points.T, ".", color="black", markersize=4 * width, markeredgewidth=0)
     ax.plot(*points[route[0]], "s", color="black", markersize=7)
     if problem.labels is not None and problem.size <= _MOST_LABELS:
-        for label, point in zip(problem.labels, points, strict=True):
-            ax.annotate(plain(label), point, (4, 4), textcoords="offset points", fontsize=8)
+        for name, point in zip(problem.labels, points, strict=True):
+            ax.annotate(plain(name), point, (4, 4), textcoords="offset points", fontsize=8)
     _frame(ax, problem, points)
     ax.set_title(title)
     if previous is not None:

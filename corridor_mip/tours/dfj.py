@@ -66,6 +66,7 @@ def find(
     width: int | None = None,
     lazy: bool = True,
     any_tour: bool = False,
+    blossoms: bool = False,
     most_nodes: int | None = None,
 ) -> Finding:
     """The best tour of the graph that keeps the precedences and, given a width, C1."""
@@ -77,7 +78,7 @@ def find(
         return Finding(None, is_exact=True)
     try:
         dfj = dfj_model(graph, len(circuit.costs.table), deadline, lazy)
-        finding = Rounds(dfj, deadline, home, is_ready, most_nodes).run(start, any_tour)
+        finding = Rounds(dfj, deadline, home, is_ready, most_nodes).run(start, any_tour, blossoms)
     except TimeoutError:
         return Finding(None, is_exact=False)
     if finding.cycle is None or graph.is_directed:
@@ -99,9 +100,8 @@ def search_chords(
         return Finding(cycle, is_exact=True)
     start = np.arange(graph.size)
     try:
-        finding = Rounds(
-            dfj_model(graph, graph.size, deadline), deadline, most_nodes=most_nodes
-        ).run(start)
+        rounds = Rounds(dfj_model(graph, graph.size, deadline), deadline, most_nodes=most_nodes)
+        finding = rounds.run(start, blossoms=True)
     except TimeoutError:
         return Finding(cycle, is_exact=False)
     tour = finding.cycle

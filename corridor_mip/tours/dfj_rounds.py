@@ -11,6 +11,7 @@ from corridor_mip.core.clock import Deadline
 from corridor_mip.core.errors import LimitError
 from corridor_mip.mip.highs import NO_HEURISTICS
 from corridor_mip.mip.solver import Solver
+from corridor_mip.tours.blossoms import violated_blossoms
 from corridor_mip.tours.circuit import rotated
 from corridor_mip.tours.graphs import Graph
 from corridor_mip.tours.model import Assignment
@@ -18,6 +19,9 @@ from corridor_mip.tours.order_cuts import Readiness, cuts_of_tour
 from corridor_mip.tours.steps import Finding
 
 _MOST_ENUMERATED_NODES = 16
+_BLOSSOM_ROUNDS = 30
+# Every round is a new solve, so restarts and long strong branching do not pay.
+_OPTIONS = {**NO_HEURISTICS, "mip_allow_restart": False, "mip_pscost_minreliable": 2}
 _MOST_LIMITED_ROUNDS = 8
 
 
@@ -52,9 +56,7 @@ class Rounds:
         most_nodes: int | None = None,
     ) -> None:
         self._dfj, self._deadline, self._home, self._is_ready = dfj, deadline, home, is_ready
-        options = (
-            NO_HEURISTICS if most_nodes is None else {**NO_HEURISTICS, "mip_max_nodes": most_nodes}
-        )
+        options = _OPTIONS if most_nodes is None else {**_OPTIONS, "mip_max_nodes": most_nodes}
         self._most_rounds = math.inf if most_nodes is None else _MOST_LIMITED_ROUNDS
         self._solver = Solver(dfj.model.problem, options, deadline=deadline)
         self._columns = self._solver.columns(dfj.variables)
@@ -65,11 +67,14 @@ class Rounds:
             ("rounds", "nodes", "subtour_cuts", "order_cuts"), 0
         )
 
-    def run(self, start: Ints | None, any_tour: bool = False) -> Finding:
-        """`start` is a feasible tour of the graph. With `any_tour`, the first one found will do."""
+    def run(self, start: Ints | None, any_tour: bool = False, blossoms: bool = False) -> Finding:
+        """`start` is a feasible tour of the graph. With `any_tour`, the first one found will do.
+
+        `blossoms` adds rows beyond the paper's model, which spare rounds on hard graphs.
+        """
         if start is not None:
             self._offer(start)
-        self._cut_relaxation()
+        self._cut_relaxation(_BLOSSOM_ROUNDS if blossoms else 0)
         is_exact = False
         while self._stats["rounds"] < self._most_rounds and not self._deadline.has_passed():
             start_values = None if self._best is None else self._dfj.values_on(self._best)
@@ -97,12 +102,19 @@ class Rounds:
         is_exact = is_exact and (self._solver.is_precise or self._best is None)
         return Finding(self._best, is_exact, self._bound, self._stats | size)
 
-    def _cut_relaxation(self) -> None:
+    def _cut_relaxation(self, blossom_rounds: int) -> None:
         """Rounds on the LP are cheap, and spare most rounds on the MIP."""
+        graph = self._dfj.graph
         while (relaxed := self._solver.relax(self._deadline)).status == "optimal":
             assert relaxed.values is not None
             self._stats["lp_bound"] = self._bound = relaxed.bound
-            if not (rows := self._subtour_rows(relaxed.values[self._columns])):
+            values = relaxed.values[self._columns]
+            rows = self._subtour_rows(values)
+            if not rows and blossom_rounds > 0:
+                blossom_rounds -= 1
+                violated = violated_blossoms(graph.size, graph.arcs, values)
+                rows = [self._dfj.sum_over(arcs) <= most for arcs, most in violated]
+            if not rows:
                 return
             self._solver.add(rows)
 

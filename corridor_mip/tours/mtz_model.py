@@ -88,7 +88,7 @@ class MTZModel(Assignment):
                 yield linear(terms) <= big - 1
 
     def _corridor_rows(self, width: int, reach: int) -> Iterator[Any]:
-        """(26), corrected. The rows for positions over ``2 * width + 1`` apart follow by chaining."""
+        """(26), corrected. Rows for positions over ``2 * width + 1`` apart follow from these."""
         for position, node in enumerate(self._incumbent[1:], start=1):
             for later in self._incumbent[position + width + 1 : position + reach + 1]:
                 yield self._precedes(node, later)

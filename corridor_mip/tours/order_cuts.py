@@ -1,10 +1,11 @@
 """Rows in the arc variables that order imposes.
 
 Take any set S of nodes that holds home. The first node outside S that a tour visits has all its
-predecessors in S. So some arc leads from S to such a *ready* node: a cut like (21), over fewer arcs.
+predecessors in S. So some arc leads from S to such a *ready* node: like (21), on fewer arcs.
 """
 
 from collections.abc import Callable, Iterator
+from itertools import pairwise
 
 import numpy as np
 
@@ -38,7 +39,7 @@ def cuts_of_tour(graph: Graph, cycle: Ints, is_ready: Readiness) -> Iterator[Boo
     """For each node that the tour visits too early, arcs of which a feasible tour uses one."""
     tails, heads = graph.arcs.T
     is_visited = np.zeros(graph.size, dtype=bool)
-    for node, following in zip(cycle[:-1], cycle[1:], strict=True):
+    for node, following in pairwise(cycle):
         is_visited[node] = True
         if not (ready := is_ready(is_visited))[following]:
             yield is_visited[tails] & ready[heads]
@@ -73,7 +74,7 @@ class C1Separator:
 
 
 def _windows(tails: Ints, heads: Ints, size: int, width: int) -> Ints:
-    """Per position h, the index (or -1) of each arc from ``h-2*width-1..h+width`` to ``h..h+width``."""
+    """Per position h, the index (or -1) of each arc that may lead into ``h..h+width``."""
     windows = np.full((size, 3 * width + 2, width + 1), -1)
     for ahead in range(width + 1):
         h = heads - ahead

@@ -12,8 +12,7 @@ from scipy.sparse import csc_array, csr_array
 
 from corridor_mip.core.arrays import Bools, Floats, Ints
 from corridor_mip.core.clock import Deadline
-from corridor_mip.mip.highs import Highs, Rows
-from corridor_mip.mip.solver import cost_scale
+from corridor_mip.mip.highs import Highs, Rows, cost_scale
 from corridor_mip.tours import precedences
 from corridor_mip.tours.circuit import Circuit, arcs_of
 from corridor_mip.tours.graphs import distinct

@@ -1,7 +1,6 @@
 """The tours that the local searches work on, and the good ones that they leave behind."""
 
 import math
-import os
 
 import numpy as np
 
@@ -10,7 +9,9 @@ from corridor_mip.core.clock import Deadline
 from corridor_mip.tours.circuit import Circuit, arcs_of
 from corridor_mip.tours.heuristics.chains import LinKernighan, Searcher
 
-_EFFORT_PER_NODE, _STALLED_EFFORT_PER_NODE, _ELITE = eval(os.environ.get("LN", "3000, 6000, 8"))
+_EFFORT_PER_NODE = 2500  # of one chain
+_STALLED_EFFORT_PER_NODE = 5000
+_ELITE = 10
 _LEAST_EFFORT, _MOST_EFFORT = 400_000, 30_000_000
 
 
@@ -31,7 +32,7 @@ class Lineage:
     cycle
         The tour, or None before its first round.
     elite
-        The best tours that earlier lineages ended with, and this one's different beginnings.
+        The best tours that earlier lineages ended with, or that a merge gave.
     """
 
     def __init__(self, circuit: Circuit) -> None:
@@ -47,7 +48,7 @@ class Lineage:
     def has_stalled(self) -> bool:
         return self._stalled_effort >= _STALLED_EFFORT_PER_NODE * self._circuit.size
 
-    def take(self, found: Ints, combiner: LinKernighan | None, effort: int) -> None:
+    def take(self, found: Ints, combiner: LinKernighan, effort: int) -> None:
         """Take in what a chain found: the whole tour if it is shorter, else its shorter regions."""
         self._stalled_effort += effort
         if not self._circuit.is_feasible(found):
@@ -55,7 +56,7 @@ class Lineage:
         options = [found]
         if self.cycle is not None:
             options = sorted([found, self.cycle], key=self._circuit.length)
-            if combiner and self._circuit.is_feasible(child := combiner.combine(*options)):
+            if self._circuit.is_feasible(child := combiner.combine(*options)):
                 options.insert(0, child)
         self.cycle = min(options, key=self._circuit.length)
         if (length := self._circuit.length(self.cycle)) < self._length:

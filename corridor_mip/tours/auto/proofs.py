@@ -7,20 +7,19 @@ import numpy as np
 
 from corridor_mip.core.arrays import Ints
 from corridor_mip.core.clock import Deadline
-from corridor_mip.tours import dfj
 from corridor_mip.tours.circuit import Circuit, arcs_of
 from corridor_mip.tours.graphs import Graph, edge_or_arc_graph
 from corridor_mip.tours.relaxation import Relaxation
 from corridor_mip.tours.steps import Finding
 
-_MOST_ARCS = 12_000
 
-
-def proof_graph(circuit: Circuit, cycle: Ints, relaxation: Relaxation) -> Graph | None:
+def proof_graph(
+    circuit: Circuit, cycle: Ints, relaxation: Relaxation, most_arcs: float
+) -> Graph | None:
     """The arcs of `cycle` and of every better tour; None if they are too many to search."""
     room = circuit.length(cycle) - relaxation.bound - (1 if circuit.has_whole_costs else 0)
     arcs = np.argwhere(relaxation.reduced_costs <= room)
-    if len(arcs) > _MOST_ARCS:
+    if len(arcs) > most_arcs:
         return None
     graph = edge_or_arc_graph(circuit, np.concatenate([arcs, arcs_of(cycle)]))
     own = graph.arcs[graph.is_on(cycle)]
@@ -32,7 +31,9 @@ def prove(
     circuit: Circuit, graph: Graph, cycle: Ints, most_nodes: int | None, deadline: Deadline
 ) -> Finding:
     """Search the proof graph. The bound of the result holds for the whole problem."""
-    finding = dfj.find(circuit, graph, cycle, deadline, most_nodes=most_nodes)
+    from corridor_mip.tours import dfj  # PuLP is slow to import, so the worker does it
+
+    finding = dfj.find(circuit, graph, cycle, deadline, blossoms=True, most_nodes=most_nodes)
     return replace(finding, bound=trusted_bound(finding.bound, circuit.length(cycle)))
 
 

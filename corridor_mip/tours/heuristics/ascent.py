@@ -57,7 +57,7 @@ class Ascent:
         """Take ever shorter steps. If `is_priced`, look at all edges now and then for a bound."""
         network, size = self.network, len(self.penalties)
         exists = self._tour_costs < network.missing_cost
-        length = self._tour_costs[exists].sum() * size / max(1, exists.sum())
+        length = self._tour_costs[exists].sum() * size / max(1, int(exists.sum()))
         gap = abs(length - tree_bound(network, self.penalties, self.sparse_tree()))
         lengths = gap / size * np.geomspace(min(_LONGEST_STEP, steps / 8), _SHORTEST_STEP, steps)
         state = _State(self.penalties, self.penalties.copy(), np.zeros(size), np.zeros(size))

@@ -26,9 +26,15 @@ _RANKING_WORK = 1_000_000  # steps times nodes, for an ascent that only has to r
 
 
 class Candidates(NamedTuple):
-    nodes: Ints  # (nodes, count), cheapest first, then NONE
+    nodes: Ints  # (nodes, count), the most promising first, then NONE
     costs: Floats  # penalised
     penalties: Floats
+
+    def best(self, count: int) -> "Candidates":
+        """The first `count` of each list, sorted by cost as Lin-Kernighan needs them."""
+        by_cost = np.argsort(self.costs[:, :count], axis=1, kind="stable")
+        rows = np.arange(len(by_cost))[:, np.newaxis]
+        return Candidates(self.nodes[rows, by_cost], self.costs[rows, by_cost], self.penalties)
 
 
 def ranked_edges(
@@ -43,8 +49,7 @@ def ranked_edges(
     nodes, prices = np.full((size, count), NONE), np.full((size, count), np.inf)
     order = np.lexsort((costs, ranks))
     _fill(edges[order], costs[order], nodes, prices)
-    by_cost = np.argsort(prices, axis=1, kind="stable")
-    return Candidates(*(np.take_along_axis(a, by_cost, 1) for a in (nodes, prices)), penalties)
+    return Candidates(nodes, prices, penalties)
 
 
 def alpha_candidates(ascent: Ascent, count: int) -> Candidates:
@@ -62,8 +67,8 @@ def alpha_candidates(ascent: Ascent, count: int) -> Candidates:
     return ranked_edges(network, edges, np.maximum(alphas, 0), penalties, count)
 
 
-def candidate_arcs(network: Network, candidates: Candidates) -> Ints:
-    nodes, ranks = np.nonzero(candidates.nodes != NONE)
+def candidate_arcs(network: Network, candidates: Candidates, count: int) -> Ints:
+    nodes, ranks = np.nonzero(candidates.nodes[:, :count] != NONE)
     return arcs_of_edges(network, np.column_stack([nodes, candidates.nodes[nodes, ranks]]))
 
 
@@ -75,7 +80,7 @@ def cheapest_arcs(circuit: Circuit, count: int) -> Ints:
     ascent = Ascent(network, edges, greedy_tour(network, edges, edge_costs(network, edges)))
     steps = int(np.clip(_RANKING_WORK // size, 30, 1000))
     ascent.climb(steps, Deadline(), is_priced=size**2 <= _RANKING_WORK)
-    return candidate_arcs(network, alpha_candidates(ascent, min(count, size)))
+    return candidate_arcs(network, alpha_candidates(ascent, min(count, size)), count)
 
 
 @kernel

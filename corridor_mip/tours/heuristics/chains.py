@@ -26,16 +26,17 @@ from corridor_mip.tours.heuristics.two_level import order_of
 from corridor_mip.tours.precedences import direct_pairs
 from corridor_mip.tours.seeds import nearest_neighbour
 
-CANDIDATES = 6
+CANDIDATES = 12
 FEWEST_NODES = 8  # for a double bridge to have room
 _EFFORT_PER_SLICE = 200_000  # some tens of milliseconds
 _ROUNDING = 1e-13
 _QUICK_TOURS = 3
 _QUICK_EFFORT = 2000  # per node
 _RESCUE_ATTEMPTS = 8
-import os
-
-_K, _W, _S, _SO = eval(os.environ.get("LK", "3,60,1.0,1.0"))
+# Each chain draws its own settings, since no one choice suits both even and clustered cities.
+_LIST_LENGTHS = (5, 8, CANDIDATES)
+_KICK_WALKS = (100, 200, 400)
+_SLACK = 3.0  # in spreads
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,24 +84,23 @@ class LinKernighan:
 
     def _run(self, tour: Ints, active: Ints, seed: int, effort: int, deadline: Deadline) -> Ints:
         costs = np.abs(edge_costs(self.network, arcs_of(tour)))
+        rng = np.random.default_rng(seed)
         largest = max(costs.max(), np.abs(self.candidates.penalties).max())
         ground = lin_kernighan.Ground(
-            self.network,
-            self.candidates,
-            self.circuit.home or 0,
-            self._ordered_pairs(),
-            _ROUNDING * largest,
-            _K,
-            25,
-            _W,
+            network=self.network,
+            candidates=self.candidates.best(int(rng.choice(_LIST_LENGTHS))),
+            home=self.circuit.home or 0,
+            precedences=self._ordered_pairs(),
+            tolerance=_ROUNDING * largest,
+            kick_walk=min(int(rng.choice(_KICK_WALKS)), len(tour)),
         )
         walk = lin_kernighan.new_walk(tour, active, new_stream(seed))
-        while not (lin_kernighan.descend(ground, walk, _EFFORT_PER_SLICE) or deadline.has_passed()):
-            pass
-        for slack in _cooling(_S * self._spread(), effort):
+        while walk.is_descending and not deadline.has_passed():
+            lin_kernighan.advance(ground, walk, _EFFORT_PER_SLICE, 0.0)
+        for slack in _cooling(_SLACK * self._spread(), effort):
             if deadline.has_passed():
                 break
-            lin_kernighan.iterate(ground, walk, min(effort, _EFFORT_PER_SLICE), slack)
+            lin_kernighan.advance(ground, walk, min(effort, _EFFORT_PER_SLICE), slack)
         return self._cycle_of(order_of(walk.tour))
 
     def _cycle_of(self, tour: Ints) -> Ints:
@@ -127,7 +127,7 @@ class LinKernighan:
 
     def _spread(self) -> float:
         """What a node typically pays for a second choice. Adding a constant to costs leaves it."""
-        costs = self.candidates.costs[self.candidates.nodes[:, 2] != NONE]
+        costs = self.candidates.best(3).costs[self.candidates.nodes[:, 2] != NONE]
         spreads = costs[:, 2] - costs[:, 0]
         return float(np.median(spreads[spreads > 0])) if (spreads > 0).any() else 0.0
 
@@ -153,7 +153,7 @@ class OrOpt:
         tolerance = _ROUNDING * np.abs(costs).max()
         route = or_opt.new_route(cycle, new_stream(seed))
         # A move costs a fraction of one of Lin-Kernighan's, so each slice gets more of them.
-        for slack in _cooling(_SO * (high - low), effort):
+        for slack in _cooling(high - low, effort):
             if deadline.has_passed():
                 break
             or_opt.iterate(self.rules, route, 6 * min(effort, _EFFORT_PER_SLICE), slack, tolerance)
@@ -172,7 +172,7 @@ def quick_tours(
     circuit: Circuit, cycle: Ints, rng: np.random.Generator, deadline: Deadline
 ) -> list[Ints]:
     """A few good feasible tours, from independent searches. `cycle` must keep the rules."""
-    searcher = _searcher_for(circuit)
+    searcher = or_opt_if_needed(circuit) or LinKernighan.on_neighbours(circuit)
     tours = []
     for seed in rng.integers(1, 2**62, _QUICK_TOURS).tolist():
         start = searcher.restart(cycle, seed, deadline)
@@ -186,7 +186,7 @@ def tour_despite_missing_arcs(
     """Try to work the missing arcs out of a tour, by giving them a high cost."""
     if circuit.size < FEWEST_NODES or deadline.has_passed():
         return None
-    searcher = _searcher_for(circuit)
+    searcher = or_opt_if_needed(circuit) or LinKernighan.on_neighbours(circuit)
     if isinstance(searcher, LinKernighan):
         cycle = searcher.restart(None, 0, deadline)
     else:
@@ -202,12 +202,8 @@ def tour_despite_missing_arcs(
     return rotated(cycle, circuit.home or 0) if circuit.is_feasible(cycle) else None
 
 
-def _searcher_for(circuit: Circuit) -> Searcher:
-    if needs_or_opt(circuit):
+def or_opt_if_needed(circuit: Circuit) -> OrOpt | None:
+    """The search for a circuit with rules that a network cannot hold."""
+    if len(circuit.precedences) or (circuit.has_order_rules and not circuit.is_reversible):
         return OrOpt(circuit, or_opt.rules_of(circuit))
-    return LinKernighan.on_neighbours(circuit)
-
-
-def needs_or_opt(circuit: Circuit) -> bool:
-    """Whether the circuit has rules that a network cannot hold."""
-    return len(circuit.precedences) > 0 or (circuit.has_order_rules and not circuit.is_reversible)
+    return None

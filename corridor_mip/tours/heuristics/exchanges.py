@@ -12,12 +12,12 @@ from corridor_mip.core.arrays import Ints
 from corridor_mip.core.jit import inline_kernel, inner_kernel
 from corridor_mip.tours.heuristics.two_level import Tour, flip, position
 
-MOST_EDGES = 5
+MOST_EDGES = 4
 _LOG_LENGTH = 1 << 15
 
 # Rows of `Exchanges.work`. The removed edges cut the tour into stretches. In tour order, *end* 2r
 # is the node before the r-th cut and end 2r + 1 the node after it.
-_CUT_AT, _BY_POSITION, _END_OF, _ENTRY_AT, _WANTED, _CURRENT = range(6)
+_CUT_AT, _BY_POSITION, _END_OF, _ENTRY_AT, _WANTED, _CURRENT, _EDGE_COUNT = range(7)
 
 
 class Exchanges(NamedTuple):
@@ -27,7 +27,7 @@ class Exchanges(NamedTuple):
 
 
 def new_exchanges() -> Exchanges:
-    work = np.zeros((6, 2 * MOST_EDGES), dtype=np.int64)
+    work = np.zeros((7, 2 * MOST_EDGES), dtype=np.int64)
     return Exchanges(work, np.zeros((_LOG_LENGTH, 4), np.int64), np.zeros(1, np.int64))
 
 
@@ -70,9 +70,10 @@ def planned_node(work: Ints, t: Ints, index: int) -> int:
 
 
 @inner_kernel
-def make(tour: Tour, exchanges: Exchanges, t: Ints, k: int) -> None:
+def make(tour: Tour, exchanges: Exchanges, t: Ints) -> None:
     """Carry out the plan by flips: bring each stretch to its place, then turn it if need be."""
     work = exchanges.work
+    k = work[_EDGE_COUNT, 0]
     for index in range(2 * k):
         work[_CURRENT, index] = index + 1 if index + 1 < 2 * k else 0
     for first in range(0, 2 * k - 2, 2):
@@ -105,6 +106,7 @@ def undo(tour: Tour, exchanges: Exchanges, log_size: int) -> None:
 
 @inline_kernel
 def _number_ends(tour: Tour, work: Ints, t: Ints, k: int) -> None:
+    work[_EDGE_COUNT, 0] = k
     for edge in range(k):
         first, second = position(tour, t[2 * edge]), position(tour, t[2 * edge + 1])
         is_forward = second == first + 1 or second + 1 < first  # the latter wraps around

@@ -1,6 +1,6 @@
-"""Iterated Lin-Kernighan (Lin and Kernighan, 1973), with k-opt steps as in Helsgaun (2000).
+"""Iterated Lin-Kernighan (Lin and Kernighan, 1973), with 3-opt steps as in Helsgaun (2000).
 
-One step tries the sequential exchanges of up to k edges, or-opt's segment moves among them. If
+One step tries the sequential exchanges of up to three edges, or-opt's segment moves among them. If
 none gains, it makes the most promising anyway and goes on from there, to be undone if the chain
 comes to nothing.
 """
@@ -35,6 +35,8 @@ from corridor_mip.tours.heuristics.two_level import (
     two_level_tour,
 )
 
+# Long chains of 3-opt steps beat short chains of 4- or 5-opt steps at equal time.
+_K, _DEPTH = 3, 25
 _QUEUE_HEAD, _QUEUE_SIZE, _EFFORT, _ADDED = range(4)  # entries of `Walk.counters`
 
 
@@ -46,9 +48,7 @@ class Ground(NamedTuple):
     home: int
     precedences: Ints  # pairs that must be in order from home, in one direction or the other
     tolerance: float  # a smaller gain is rounding
-    k: int
-    depth: int
-    walk: int
+    kick_walk: int  # random steps between the edges that a kick cuts
 
 
 class Walk(NamedTuple):
@@ -68,6 +68,10 @@ class Walk(NamedTuple):
     added: Ints  # the edges that the current chain has brought in
     stream: Stream
 
+    @property
+    def is_descending(self) -> bool:
+        return bool(self.counters[_QUEUE_SIZE] > 0)
+
 
 def new_walk(order: Ints, active: Ints, stream: Stream) -> Walk:
     """A search on the tour `order` that first looks for gains at the nodes `active`."""
@@ -86,47 +90,45 @@ def new_walk(order: Ints, active: Ints, stream: Stream) -> Walk:
         best_t=np.zeros(2 * MOST_EDGES, dtype=np.int64),
         gains=np.zeros(MOST_EDGES),
         tried=np.zeros(MOST_EDGES, dtype=np.int64),
-        added=np.zeros((MOST_EDGES * 64, 2), dtype=np.int64),
+        added=np.zeros((_K * _DEPTH, 2), dtype=np.int64),
         stream=stream,
     )
 
 
 @lean_kernel
-def descend(ground: Ground, walk: Walk, effort: int) -> bool:
-    """Improve from the queued nodes, for about `effort` edges tried. True at a local optimum."""
-    walk.counters[_EFFORT] = 0
-    while walk.counters[_QUEUE_SIZE] > 0 and walk.counters[_EFFORT] < effort:
-        walk.exchanges.log_size[0] = 0
-        _improve_from(ground, walk, _dequeue(walk))
-    return walk.counters[_QUEUE_SIZE] == 0
+def advance(ground: Ground, walk: Walk, effort: int, slack: float) -> None:
+    """Descend while nodes are queued, or else kick and repair, for about `effort` edges tried.
 
-
-@lean_kernel
-def iterate(ground: Ground, walk: Walk, effort: int, slack: float) -> int:
-    """Kick and repair, for about `effort` edges tried. A tour up to `slack` longer is accepted."""
+    A repaired tour that is up to `slack` longer may be accepted.
+    """
     walk.counters[_EFFORT] = 0
-    kicks = 0
+    if walk.counters[_QUEUE_SIZE] > 0:
+        while walk.counters[_QUEUE_SIZE] > 0 and walk.counters[_EFFORT] < effort:
+            walk.exchanges.log_size[0] = 0
+            _improve_from(ground, walk, _dequeue(walk))
+        return
     while walk.counters[_EFFORT] < effort:
-        kicks += 1
         walk.exchanges.log_size[0] = 0
+        start = walk.exchanges.log_size[
+            0
+        ]  # not the literal 0, for which `undo` would compile again
         loss = _kick(ground, walk)
         while walk.counters[_QUEUE_SIZE] > 0:
             node = _dequeue(walk)
             if abs(loss) > ground.tolerance:  # else the kick is most likely just undone
                 loss -= _improve_from(ground, walk, node)
         if loss > ground.tolerance + slack * draw_below(walk.stream, 1024) / 1024:
-            undo(walk.tour, walk.exchanges, 0)
-    return kicks
+            undo(walk.tour, walk.exchanges, start)
 
 
 @inner_kernel
 def _kick(ground: Ground, walk: Walk) -> float:
-    """A double bridge on four edges that a random walk on the candidates finds. Returns its loss."""
+    """A double bridge on four edges along a random walk on the candidates. Returns its loss."""
     tour, t, work = walk.tour, walk.t, walk.exchanges.work
     node, loss = draw_below(walk.stream, len(walk.queue)), 0.0
-    walk.counters[_EFFORT] += 4 * ground.walk
+    walk.counters[_EFFORT] += 4 * ground.kick_walk
     for edge in range(4):
-        for _ in range(ground.walk):
+        for _ in range(ground.kick_walk):
             choice = draw_below(walk.stream, ground.candidates.nodes.shape[1] + 2) - 2
             step = (
                 neighbour(tour, node, choice + 2)
@@ -145,7 +147,7 @@ def _kick(ground: Ground, walk: Walk) -> float:
     for index in range(0, 8, 2):
         ends = planned_node(work, t, (index + 7) % 8), planned_node(work, t, index)
         loss += edge_cost(ground.network, *ends)
-    make(tour, walk.exchanges, t, 4)
+    make(tour, walk.exchanges, t)
     if not _keeps_precedences(ground, walk):
         return math.inf
     for index in range(8):
@@ -163,7 +165,7 @@ def _improve_from(ground: Ground, walk: Walk, first: int) -> float:
         walk.counters[_ADDED] = 0
         walk.t[0], walk.t[1] = first, second
         gain = _tour_edge_cost(ground, walk, first, int(neighbour(tour, first, 0) != second))
-        for _ in range(ground.depth):
+        for _ in range(_DEPTH):
             if gain == -math.inf or not has_room(exchanges):
                 break
             gain, is_closed = _step(ground, walk, gain)
@@ -210,17 +212,22 @@ def _step(ground: Ground, walk: Walk, gain: float) -> tuple[float, bool]:
         if far != t[0]:
             closed = gain - _penalised(ground, far, t[0])
             if closed > ground.tolerance and gives_tour(tour, work, t, level + 1):
-                make(tour, walk.exchanges, t, level + 1)
+                make(tour, walk.exchanges, t)
                 walk.counters[_EFFORT] += effort
                 return closed, True
-        if level + 1 < ground.k:
+        if level + 1 < _K:
             level += 1
             walk.gains[level], walk.tried[level] = gain, 0
-        elif gain > max(best_gain, candidates.costs[far, 0]) and not _was_added(walk, near, far):
-            if far != t[0] and gives_tour(tour, work, t, level + 1):
-                best_gain = gain
-                for index in range(2 * ground.k):
-                    walk.best_t[index] = t[index]
+            continue
+        is_promising = gain > max(best_gain, candidates.costs[far, 0]) and far != t[0]
+        if (
+            is_promising
+            and not _was_added(walk, near, far)
+            and gives_tour(tour, work, t, level + 1)
+        ):
+            best_gain = gain
+            for index in range(2 * _K):
+                walk.best_t[index] = t[index]
     walk.counters[_EFFORT] += effort + 1
     if best_gain > -math.inf:
         _make_best(ground, walk)
@@ -230,13 +237,13 @@ def _step(ground: Ground, walk: Walk, gain: float) -> tuple[float, bool]:
 @inline_kernel
 def _make_best(ground: Ground, walk: Walk) -> None:
     t = walk.best_t
-    gives_tour(walk.tour, walk.exchanges.work, t, ground.k)
-    make(walk.tour, walk.exchanges, t, ground.k)
-    for index in range(1, 2 * ground.k - 1, 2):
+    gives_tour(walk.tour, walk.exchanges.work, t, _K)
+    make(walk.tour, walk.exchanges, t)
+    for index in range(1, 2 * _K - 1, 2):
         row = walk.counters[_ADDED]
         walk.added[row, 0], walk.added[row, 1] = t[index], t[index + 1]
         walk.counters[_ADDED] += 1
-    walk.t[1] = t[2 * ground.k - 1]
+    walk.t[1] = t[2 * _K - 1]
 
 
 @inline_kernel

@@ -1,7 +1,7 @@
 """A circuit as an undirected network, which is what Lin-Kernighan and 1-trees need.
 
 Asymmetric costs are *doubled* (Jonker and Volgenant, 1983): node i becomes an entrance i and an
-exit ``size + i``, joined by a fixed edge. No move on that network can reverse a stretch of the tour.
+exit ``size + i``, joined by a fixed edge. No move on that network reverses any of the tour.
 """
 
 import math

@@ -108,7 +108,11 @@ def grow_dense(network: Network, penalties: Floats, tree: Tree, first: int, end:
                 tree.key[other], tree.parent[other] = key, node
             if tree.key[other] < nearest_key:
                 nearest, nearest_key = index, tree.key[other]
-        tree.queue[step + 1], tree.queue[nearest] = tree.queue[nearest], tree.queue[step + 1]
+        # Shifting keeps the rest in order, so that the scan reads memory in sequence.
+        node = tree.queue[nearest]
+        for index in range(nearest, step + 1, -1):
+            tree.queue[index] = tree.queue[index - 1]
+        tree.queue[step + 1] = node
 
 
 @inline_kernel

@@ -50,7 +50,7 @@ class Route(NamedTuple):
 
 def rules_of(circuit: Circuit) -> Rules:
     pairs = direct_pairs(circuit)
-    both = np.concatenate([pairs, pairs[:, ::-1] + [circuit.size, 0]])
+    both = np.concatenate([pairs, pairs[:, ::-1] + np.array([circuit.size, 0], dtype=np.int64)])
     both = both[np.argsort(both[:, 0], kind="stable")]
     first = np.searchsorted(both[:, 0], np.arange(2 * circuit.size + 1))
     return Rules(
