@@ -2,10 +2,17 @@
 
 import csv
 import json
+import multiprocessing
+import os
+import re
+import resource
+import subprocess
 import time
 from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 
 @dataclass(frozen=True)
@@ -38,3 +45,26 @@ def best_seconds(work: Callable[[], object], repeats: int = 3) -> float:
         work()
         seconds.append(time.perf_counter() - started)
     return min(seconds)
+
+
+def run_peer(script: str, task: dict, timeout: float | None = None) -> dict | None:
+    """Run a script of `peers/` in its own process. None if no peers are set up."""
+    if not (python := os.environ.get("CORRIDOR_MIP_PEERS")):
+        return None
+    command = [python, Path(__file__).parent / "peers" / script]
+    output = subprocess.check_output(command, input=json.dumps(task), text=True, timeout=timeout)
+    return json.loads(output)
+
+
+def in_fresh_process(function: Callable, *arguments: object) -> tuple[Any, int]:
+    """The function's result, and the peak memory in MB of a process that did nothing else."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(_with_peak_memory, function, *arguments).result()
+
+
+def _with_peak_memory(function: Callable, *arguments: object) -> tuple[Any, int]:
+    result = function(*arguments)
+    status = Path("/proc/self/status")
+    if status.exists():  # on Linux, getrusage would count the parent's peak too
+        return result, int(re.findall(r"VmHWM:\s*(\d+)", status.read_text())[0]) // 1000
+    return result, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 10**6

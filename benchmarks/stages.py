@@ -1,22 +1,15 @@
 """Benchmarks of the staged problems."""
 
-import json
 import math
-import multiprocessing
-import os
-import resource
 import statistics
-import subprocess
-import sys
 import time
-from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 import corridor_mip as cm
-from benchmarks.common import Table, best_seconds, optima, percent_gap
+from benchmarks.common import Table, best_seconds, in_fresh_process, optima, percent_gap, run_peer
 from corridor_mip.core.clock import Deadline
 from corridor_mip.formats.knapsacks import parse_knapsack, parse_orlib_knapsacks
 from corridor_mip.formats.reservoirs import parse_reservoirs
@@ -44,16 +37,11 @@ def knapsack(data: Path) -> Table:
 def hard_knapsack(data: Path) -> Table:
     """Jooken's files, each in a process of its own so that its peak memory shows."""
     rows = []
-    context = multiprocessing.get_context("spawn")
-    with ProcessPoolExecutor(1, context, max_tasks_per_child=1) as pool:
-        for name, listed in optima(data / "knapsack").items():
-            if name.startswith("n_"):
-                result, peak = pool.submit(_solve_file, data / "knapsack" / f"{name}.in").result()
-                gap = f"{percent_gap(result.objective, listed):.6f}"
-                seconds = f"{result.seconds:.1f}"
-                rows.append(
-                    [name, result.objective, gap, result.stop_reason, seconds, peak // 10**6]
-                )
+    for name, listed in optima(data / "knapsack").items():
+        if name.startswith("n_"):
+            result, peak = in_fresh_process(_solve_file, data / "knapsack" / f"{name}.in")
+            gap, seconds = f"{percent_gap(result.objective, listed):.6f}", f"{result.seconds:.1f}"
+            rows.append([name, result.objective, gap, result.stop_reason, seconds, peak])
     return Table(["instance", "value", "gap %", "stopped by", "seconds", "peak MB"], rows)
 
 
@@ -148,11 +136,9 @@ def _warm_up() -> None:
         cm.solve(cm.Knapsack([3, 4], [2, 3], 4), method)
 
 
-def _solve_file(path: Path) -> tuple[cm.Result, int]:
+def _solve_file(path: Path) -> cm.Result:
     _warm_up()
-    result = cm.solve(parse_knapsack(path.read_text()), time_limit=SECONDS)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return result, peak if sys.platform == "darwin" else peak * 1024
+    return cm.solve(cm.read(path), time_limit=SECONDS)
 
 
 def _cell(problem: cm.Knapsack, listed: float, answer: dict | None) -> str:
@@ -187,14 +173,10 @@ def _highs(problem: cm.Knapsack) -> dict:
 
 
 def _ortools(problem: cm.Knapsack) -> dict | None:
-    if not (python := os.environ.get("CORRIDOR_MIP_PEERS")):
-        return None
     numbers = {name: getattr(problem, name) for name in ("values", "weights", "capacity")}
     scale = _MILLIONTHS if any((array % 1).any() for array in numbers.values()) else 1
     task = {name: np.rint(array * scale).astype(int).tolist() for name, array in numbers.items()}
-    script = Path(__file__).parent / "peers" / "knapsack.py"
-    text = json.dumps(task | {"seconds": PEER_SECONDS})
-    return json.loads(subprocess.check_output([python, script], input=text, text=True))
+    return run_peer("knapsack.py", task | {"seconds": PEER_SECONDS})
 
 
 SUITES = {

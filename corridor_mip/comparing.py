@@ -18,6 +18,8 @@ from corridor_mip.solving import is_auto, require_problem, start_of
 
 # Building a feasible start may take a MIP, whatever the limit on a step is.
 _START_SECONDS = 60.0
+# A short run off the clock loads the modules and kernels of a method before its first step.
+_WARM_UP_SECONDS = 0.05
 
 
 def compare(
@@ -27,7 +29,7 @@ def compare(
     corridor: Any = "auto",
     initial: Any = None,
     incumbents: Iterable[Any] | None = None,
-    steps: int | None = None,
+    max_iterations: int | None = None,
     time_limit: float | None = 30.0,
     seed: int | None = 0,
 ) -> Comparison:
@@ -47,7 +49,7 @@ def compare(
         A corridor, or a list of them, such as one for each width. None is the whole problem.
     initial, incumbents
         The solution to start from, or a list of several. Built-in problems can build their own.
-    steps
+    max_iterations
         The most steps from each start. The default goes on to the fixed point.
     time_limit
         Seconds for each method in each step. One that runs out, or that refuses a corridor as too
@@ -74,8 +76,8 @@ def compare(
     default = family.corridor(problem, name_of(chosen[0]), None) if family else None
     if time_limit is not None:
         real_number(time_limit, "time_limit", minimum=0)
-    if steps is not None:
-        whole_number(steps, "steps", minimum=1)
+    if max_iterations is not None:
+        whole_number(max_iterations, "max_iterations", minimum=1)
     if initial is not None and incumbents is not None:
         raise InputError("pass either initial or incumbents, not both")
     starts = [
@@ -87,7 +89,7 @@ def compare(
         for each in corridors:
             for number, start in enumerate(starts):
                 track = _Track(problem, default if is_auto(each) else each, number, time_limit)
-                rows.extend(track.follow(chosen, checked(problem, start), steps))
+                rows.extend(track.follow(chosen, checked(problem, start), max_iterations))
     except KeyboardInterrupt:
         if not rows:
             raise
@@ -110,7 +112,7 @@ class _Track:
             following, value = None, self.problem.objective(incumbent)
             best = value
             for method in methods:
-                row, solution = self._measure(method, incumbent)
+                row, solution = self._measure(method, incumbent, number == 1)
                 yield row | {"step": number, "incumbent": value}
                 if row["in_corridor"] and sign * row["objective"] < sign * best:
                     following, best = solution, row["objective"]
@@ -118,7 +120,7 @@ class _Track:
                 return
             incumbent = following
 
-    def _measure(self, method: Method, incumbent: Any) -> tuple[Row, Any]:
+    def _measure(self, method: Method, incumbent: Any, is_first: bool) -> tuple[Row, Any]:
         problem, corridor = self.problem, self.corridor
         row: Row = dict.fromkeys(COLUMNS) | {
             "corridor": "whole problem" if corridor is None else _name_of(corridor),
@@ -127,8 +129,8 @@ class _Track:
             "method": name_of(method),
         }
         try:
-            if isinstance(method, TimedMethod):  # load its modules and kernels off the clock
-                method.search(problem, corridor, incumbent, time_limit=0)
+            if is_first and isinstance(method, TimedMethod):
+                method.search(problem, corridor, incumbent, time_limit=_WARM_UP_SECONDS)
             deadline, started = clock.Deadline(self.time_limit), clock.now()
             step = take_step(method, problem, corridor, incumbent, deadline)
         except LimitError as refusal:

@@ -24,7 +24,7 @@ def test_widths_and_incumbents_each_get_their_rows():
     corridors = [cm.PositionCorridor(width) for width in (2, 4)]
     starts = [PAPER["runs"][0]["tours"][index] for index in (0, -1)]
     frame = cm.compare(
-        TSP, ["dp", "flow"], corridor=corridors, incumbents=starts, steps=1
+        TSP, ["dp", "flow"], corridor=corridors, incumbents=starts, max_iterations=1
     ).to_pandas()
     values = frame.groupby(["width", "start"])["objective"].agg(list).to_dict()
     assert values == {(2, 0): [140] * 2, (2, 1): [105] * 2, (4, 0): [122] * 2, (4, 1): [105] * 2}
@@ -41,7 +41,9 @@ def test_a_method_that_runs_out_or_refuses_does_not_sink_the_rest():
     tsp = cm.TSP.from_points(np.random.default_rng(0).random((400, 2)))
     methods = ["mtz-printed", cm.DP(memory_limit=100), "dp"]
     corridor = cm.PositionCorridor(5, limit_jumps=False)
-    late, refused, dp = cm.compare(tsp, methods, corridor=corridor, steps=1, time_limit=0.5).rows
+    late, refused, dp = cm.compare(
+        tsp, methods, corridor=corridor, max_iterations=1, time_limit=0.5
+    ).rows
     assert (late["note"], late["is_exact"]) == ("time limit", False)
     assert "memory budget" in refused["note"]
     assert (dp["note"], dp["is_exact"]) == (None, True)
@@ -55,7 +57,7 @@ class Idle:
 
 
 def test_a_false_claim_of_exactness_shows_and_names_are_escaped():
-    table = cm.compare(TSP, ["dp", Idle()], steps=1)
+    table = cm.compare(TSP, ["dp", Idle()], max_iterations=1)
     assert not table.agrees
     assert "DISAGREE" in str(table)
     assert "&lt;b&gt;<span>$</span>x" in table._repr_html_()

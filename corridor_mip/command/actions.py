@@ -70,7 +70,7 @@ def compare(arguments: Namespace) -> int:
         methods or None,
         corridor=corridors if len(corridors) > 1 else corridors[0],
         initial=_initial(problem, arguments),
-        **_given(arguments, "steps", "time_limit", "seed"),
+        **_given(arguments, "max_iterations", "time_limit", "seed"),
     )
     show(strict_json({"rows": comparison.rows}) if arguments.json else str(comparison))
     return SUCCESS

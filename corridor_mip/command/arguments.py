@@ -75,7 +75,7 @@ def _add_comparing(add: Add) -> None:
     add("--method", action="extend", type=_names, metavar="NAMES", help=_METHODS + several)
     add("--width", action="extend", type=_widths, metavar="M", help="a corridor's width" + several)
     add("--time-limit", type=float, metavar="SECONDS", help="for each method and step")
-    add("--steps", type=int, metavar="N", help="follow the first method for at most N steps")
+    add("--max-iterations", type=int, metavar="N", help="stop after N steps")
 
 
 def _add_shared(add: Add) -> None:

@@ -5,7 +5,10 @@ slices of work that take a fraction of a second.
 """
 
 import logging
+import zlib
 from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
@@ -52,10 +55,23 @@ def _compile(function: Function, **options: bool) -> Function:
         "no_cfunc_wrapper": True,
         **options,
     }
+    function.__qualname__ += f"_{_source_stamp()}"  # this names its files in the cache
     try:
         return numba.njit(cache=True, **settings)(function)
     except RuntimeError:  # neither the package's folder nor the user's cache is writable
         return numba.njit(**settings)(function)
+
+
+@cache
+def _source_stamp() -> str:
+    """Changes whenever any kernel does.
+
+    Numba's cache watches only a kernel's own file, and outlives an upgrade. It would keep a kernel
+    that has an old version of another file's compiled in.
+    """
+    sources = (path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py")))
+    kernels = (source for source in sources if b"core.jit import" in source or b"numba" in source)
+    return f"{zlib.crc32(b''.join(kernels)):08x}"
 
 
 class _CompileWatcher(event.Listener):

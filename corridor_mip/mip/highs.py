@@ -74,7 +74,6 @@ class Highs:
     def __init__(self, options: Options | None = None) -> None:
         self._highs = highspy.Highs()
         self._is_abandoned = False
-        # The thread count stays at its default: HiGHS fails if two models disagree on it.
         exact = {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
         self.set_options({**exact, **(options or {})})
 
@@ -167,9 +166,8 @@ class Highs:
         elif highs.getNumCol() > _SMALL_LP:
             highs.cbSimplexInterrupt += interrupt_when_late
             highs.cbIpmInterrupt += interrupt_when_late
-        # The limit of an LP is on the model's total run time, that of a MIP on this run's.
-        spent = 0.0 if is_mip else highs.getRunTime()
-        highs.setOptionValue("time_limit", spent + deadline.remaining())
+        # An LP's limit is on the model's total run time, and a MIP solves an LP to complete a start.
+        highs.setOptionValue("time_limit", highs.getRunTime() + deadline.remaining())
         try:
             threading.Thread(target=run, name="corridor-mip-highs").start()
             while not has_ended.wait(_POLL_SECONDS) and not deadline.has_passed():

@@ -37,6 +37,11 @@ def total(variables: Iterable[pulp.LpVariable]) -> pulp.LpAffineExpression:
     return linear((variable, 1) for variable in variables)
 
 
+def has_sos(problem: pulp.LpProblem) -> bool:
+    is_pulp_4 = hasattr(problem, "has_sos")
+    return bool(problem.has_sos() if is_pulp_4 else problem.sos1 or problem.sos2)
+
+
 class Solver:
     """One PuLP model inside HiGHS. Rows can be added between solves; variables cannot.
 
@@ -103,11 +108,33 @@ class Solver:
             self.problem.addConstraint(constraint)
         self.row_count += len(constraints)
 
+    def make_elastic(self, first_row: int) -> None:
+        """Let the rows from `first_row` on be broken, at a price far above any other cost.
+
+        This is for finding a feasible solution. No rows can be added after it.
+        """
+        from scipy.sparse import eye_array, hstack
+
+        slacks = eye_array(self.row_count, self.row_count - first_row, k=-first_row)
+        count = 2 * slacks.shape[1]
+        prices = np.full(count, 10 * (np.abs(self._costs).max(initial=0.0) or 1.0))
+        entries = hstack([slacks, -slacks], format="csc")
+        self._highs.add_columns(
+            prices * self._scale, np.zeros(count), np.full(count, np.inf), entries
+        )
+        self._costs = np.concatenate([self._costs, prices])
+        self._is_integer = np.concatenate([self._is_integer, np.zeros(count, dtype=bool)])
+        self._costs_only_add_up = False
+
+    def violation(self, values: Floats) -> float:
+        """By how much a solution breaks the elastic rows, in total."""
+        return float(values[self.variable_count :].sum())
+
     def solve(self, deadline: Deadline, start: Terms | None = None) -> Outcome:
         """Solve the model. `start` gives values to variables; HiGHS completes the rest."""
         values = None
         if start is not None:
-            values = np.full(self.variable_count, np.nan)
+            values = np.full(len(self._costs), np.nan)
             for variable, value in start:
                 if variable.name in self._column:  # PuLP 3.3 leaves out what no row uses
                     values[self._column[variable.name]] = value

@@ -105,7 +105,7 @@ def _shade(ax: Axes, cells: Ints, label: str) -> None:
 
 
 def _frame(ax: Axes, size: int) -> None:
-    ax.set(xlim=(-0.5, size - 0.5), ylim=(-0.5, size - 0.5), aspect="equal")
+    ax.set(xlim=(-0.5, size - 0.5), ylim=(-0.5, size - 0.5))
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_major_locator(MaxNLocator(7, integer=True))
     legend_below(ax)

@@ -14,12 +14,12 @@ _ON_TIME, _TARDY = "tab:blue", "tab:orange"
 _MOST_LABELS = 40
 
 
-def plot_schedule(problem: WeightedTardiness, order: Any, *, ax: Axes | None = None) -> Axes:
+def plot_schedule(problem: WeightedTardiness, solution: Any, *, ax: Axes | None = None) -> Axes:
     """Draw a row per job, with its due date, and a line from there to its end if it is tardy.
 
     Parameters
     ----------
-    problem, order
+    problem, solution
         The jobs, and the order in which they run.
     ax
         Where to draw. The default is a new figure.
@@ -33,7 +33,7 @@ def plot_schedule(problem: WeightedTardiness, order: Any, *, ax: Axes | None = N
     """
     if not isinstance(problem, WeightedTardiness):
         raise InputError(f"plot_schedule draws a WeightedTardiness, not {type(problem).__name__}")
-    jobs = np.array(problem.check(order), dtype=np.int64)
+    jobs = np.array(problem.check(solution), dtype=np.int64)
     rows, due_dates = np.arange(len(jobs)), problem.due_dates[jobs]
     ends = problem.durations[jobs].cumsum()
     is_tardy = ends > due_dates

@@ -55,7 +55,7 @@ def _alternate(search: Search) -> None:
             continue
         order = improve(before.solution, search.rng)
         objective = problem.objective(order)
-        search.record_step(Step(order, objective), "local_search")
+        search.record_step(Step(order, objective), "local-search")
         if (objective < before.objective or not is_fixed_point) and not search.should_stop():
             search.record_step(take_step(_DP, problem, corridor, order, search.deadline), _DP.name)
             is_fixed_point = search.state.objective == objective

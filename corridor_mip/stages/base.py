@@ -40,11 +40,11 @@ class Staged(ABC):
         self._decision_shape = decision_shape
         self._scale = np.ones(self.dimensions) if scale is None else scale
 
-    def check(self, solution: Any) -> list[Any]:
+    def check(self, solution: Any, /) -> list[Any]:
         """Return `solution` as plain lists of ints, or raise `InputError` if it is malformed."""
         return self._solution(self._plan(solution))
 
-    def objective(self, solution: Any) -> float:
+    def objective(self, solution: Any, /) -> float:
         """The value of `solution`; infinitely bad if it is infeasible."""
         plan = self._plan(solution)
         path = self._path(plan)
@@ -55,7 +55,7 @@ class Staged(ABC):
             return sum(map(int, terms.tolist()))
         return math.fsum(terms.tolist())
 
-    def trajectory(self, solution: Any) -> np.ndarray:
+    def trajectory(self, solution: Any, /) -> np.ndarray:
         """The states that `solution` passes through, of shape ``(stages + 1, dimensions)``."""
         return self._in_user_units(self._path(self._plan(solution)))
 

@@ -41,9 +41,9 @@ def _auto(search: Search) -> None:
     if search.should_stop():
         return
     if tsp.constraints is not None:
-        from corridor_mip.tours.auto import constrained
+        from corridor_mip.tours.auto.constrained import ConstrainedPlan
 
-        constrained.run(search)
+        ConstrainedPlan(search).run()
     elif circuit.size <= (_TINY_WITH_RULES if circuit.has_order_rules else _TINY):
         step = dp.search(tsp, None, search.state.solution, search.deadline, DEFAULT_MEMORY_LIMIT)
         search.record_step(step, "dp")
@@ -56,7 +56,7 @@ def _auto(search: Search) -> None:
 
 def _default_seconds(tsp: TSP) -> float:
     if tsp.constraints is not None:
-        return 30.0
+        return min(60.0, 10.0 + tsp.size / 5)
     return min(60.0, 2.0 + tsp.size / 200)
 
 

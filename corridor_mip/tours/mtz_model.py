@@ -1,5 +1,6 @@
 """The MTZ model (22)-(25), with the position corridor as (26). Positions count from 0."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -9,7 +10,7 @@ import pulp
 from corridor_mip.core.arrays import Ints, inverse
 from corridor_mip.core.clock import Deadline
 from corridor_mip.core.errors import InputError
-from corridor_mip.mip.solver import linear
+from corridor_mip.mip.solver import has_sos, linear
 from corridor_mip.tours import precedences
 from corridor_mip.tours.graphs import graph_on
 from corridor_mip.tours.model import Assignment, TourModel
@@ -27,6 +28,7 @@ class MTZModel(Assignment):
         width: int | None,
         tighten: bool,
         deadline: Deadline,
+        ties_u_to_x: bool = True,
     ) -> None:
         circuit = self._circuit = circuit_of(tsp)
         super().__init__("mtz", graph_on(circuit, arcs, is_directed=True), tsp.size, deadline)
@@ -41,13 +43,18 @@ class MTZModel(Assignment):
         self.model.u.update(enumerate(self.u[: tsp.size]))
 
         self.add([self.u[self._home] == self._base])
-        self.add(self._lifted_sequencing_rows() if tighten else self._sequencing_rows())
+        if ties_u_to_x:
+            self.add(self._lifted_sequencing_rows() if tighten else self._sequencing_rows())
+        if tighten and width is None and circuit.size > 3:
+            self.add(self._home_rows())
         if width is not None:
             self.add(self._corridor_rows(width, 2 * width + 1 if tighten else circuit.size))
         self.add(self._precedes(*pair) for pair in precedences.direct_pairs(circuit).tolist())
         self.own_objective = objective_terms(self.model)
+        self.own_rows = self.model.problem.numConstraints()
         if tsp.constraints is not None:
             self._add_users_rows(tsp.constraints(self.model))
+            self._settle_users_changes()
 
     def values_on(self, cycle: Ints) -> list[tuple[pulp.LpVariable, float]]:
         positions = (inverse(cycle) + self._base).tolist()
@@ -87,6 +94,15 @@ class MTZModel(Assignment):
             if big > 0:  # otherwise the bounds imply the row
                 yield linear(terms) <= big - 1
 
+    def _home_rows(self) -> Iterator[Any]:
+        """Their lifting of the bounds: only the arcs of home put a city first or last."""
+        last, home = self.graph.size - 1, self._home
+        for node in self._incumbent[1:]:
+            leaves, returns = (self.x.get(arc, 0) for arc in ((home, node), (node, home)))
+            position = self.u[node] - self._base
+            yield position >= 2 - leaves + (last - 2) * returns
+            yield position <= last - 1 + returns - (last - 2) * leaves
+
     def _corridor_rows(self, width: int, reach: int) -> Iterator[Any]:
         """(26), corrected. Rows for positions over ``2 * width + 1`` apart follow from these."""
         for position, node in enumerate(self._incumbent[1:], start=1):
@@ -104,7 +120,23 @@ class MTZModel(Assignment):
                 if getattr(row, "sense", None) is None:
                     raise InputError(f"constraints may return rows or None, but gave {row!r:.60}")
                 self.add([row])
-        if self.model.problem.sense != pulp.LpMinimize:
+
+    def _settle_users_changes(self) -> None:
+        problem = self.model.problem
+        # The big-Ms rest on the bounds of u, so a bound that the user set becomes a row.
+        for u, lowest, highest in zip(self.u, self._lowest, self._highest, strict=True):
+            low, high = u.lowBound, u.upBound
+            if (low, high) != (lowest, highest):
+                u.lowBound, u.upBound = lowest, highest
+                self.add([u >= low] if low not in (lowest, None, -np.inf) else [])
+                self.add([u <= high] if high not in (highest, None, np.inf) else [])
+        problem.setObjective(pulp.lpSum([problem.objective]))  # it may be a bare variable now
+        for name, count in Counter(variable.name for variable in problem.variables()).items():
+            if count > 1:
+                raise InputError(f"two variables are named {name!r}; x_i_j and u_i are taken")
+        if has_sos(problem):
+            raise InputError("HiGHS has no SOS constraints: use binary variables")
+        if problem.sense != pulp.LpMinimize:
             raise InputError("a route's model minimises: subtract rewards from its objective")
 
 

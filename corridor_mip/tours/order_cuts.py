@@ -16,7 +16,7 @@ from corridor_mip.tours.graphs import Graph
 # Which nodes have all their predecessors among the visited ones.
 Readiness = Callable[[Bools], Bools]
 
-WIDEST_SEPARATED = 8  # the separation tries 2**width sets at each position
+WIDEST_SEPARATED = 12  # the separation tries 2**width sets at each position
 _VIOLATION = 1e-2
 
 

@@ -153,7 +153,7 @@ class TSP:
         """Whether each arc costs the same in both directions."""
         return self._circuit.has_symmetric_table
 
-    def objective(self, tour: Any) -> float:
+    def objective(self, tour: Any, /) -> float:
         """The route's cost: an int if the costs are whole, and inf if it uses a missing arc.
 
         With `constraints` it is the best objective of your model with the route fixed, or inf if
@@ -167,11 +167,11 @@ class TSP:
 
         return judge(self, cycle)
 
-    def check(self, tour: Any) -> list[int]:
+    def check(self, tour: Any, /) -> list[int]:
         """The tour as a list of indices from `start`. Raises `InputError` if it breaks a rule."""
         return self._circuit.route_of(cycle_of(self, tour))
 
-    def legs(self, tour: Any) -> list[float]:
+    def legs(self, tour: Any, /) -> list[float]:
         """The cost of each arc of ``check(tour)`` in turn, with the return if there is one."""
         route = np.array(self.check(tour))
         tails = route if self.closed and self.size > 1 else route[:-1]

@@ -10,7 +10,6 @@ from corridor_mip.core.clock import Deadline
 from corridor_mip.core.errors import InfeasibleError, LimitError
 from corridor_mip.core.search import Search
 from corridor_mip.tours.graphs import all_arcs, edge_or_arc_graph
-from corridor_mip.tours.position_corridor import PositionCorridor, holds_every_tour
 from corridor_mip.tours.problem import TSP, circuit_of, cycle_of, describe
 from corridor_mip.tours.seeds import nearest_neighbour
 from corridor_mip.tours.steps import value_of
@@ -20,8 +19,12 @@ def start_of(search: Search, initial: Any) -> list[int]:
     tsp, deadline = search.problem, search.deadline
     cycle = feasible_cycle(tsp, deadline, search.rng) if initial is None else cycle_of(tsp, initial)
     if value_of(tsp, cycle) == math.inf:
+        from corridor_mip.tours.repair import repaired
+
         _require_connected(tsp)
-        cycle = _widen_until_feasible(tsp, cycle, deadline)
+        if (feasible := repaired(tsp, cycle, deadline)) is None:
+            raise _gave_up(deadline)
+        cycle = feasible
     return circuit_of(tsp).route_of(cycle)
 
 
@@ -47,30 +50,6 @@ def feasible_cycle(tsp: TSP, deadline: Deadline, rng: np.random.Generator) -> In
         has_rules = circuit.has_order_rules or len(circuit.fixed_arcs)
         rules = " and keeps the precedences, ends and fixed arcs" if has_rules else ""
         raise InfeasibleError(f"no route over the existing arcs visits each city once{rules}")
-    raise _gave_up(deadline)
-
-
-def _widen_until_feasible(tsp: TSP, cycle: Ints, deadline: Deadline) -> Ints:
-    from corridor_mip.mip.highs import FIRST_SOLUTION
-    from corridor_mip.tours import mtz
-
-    width = 2
-    while not deadline.has_passed():
-        corridor = PositionCorridor(width, limit_jumps=False)
-        is_whole = holds_every_tour(corridor, len(cycle))
-        # Proving a narrow corridor empty can take longer than finding a tour in a wider one.
-        share = deadline.within(None if is_whole else deadline.remaining() / 3)
-        finding = mtz.find(tsp, corridor, cycle, share, options=FIRST_SOLUTION)
-        if finding.cycle is not None and value_of(tsp, finding.cycle) < math.inf:
-            return finding.cycle
-        if is_whole and finding.is_exact:
-            needs = (
-                "uses existing arcs only" if tsp.constraints is None else "meets the constraints"
-            )
-            raise InfeasibleError(f"no route {needs}: the whole model has no solution")
-        if is_whole:
-            break
-        width *= 2
     raise _gave_up(deadline)
 
 

@@ -136,7 +136,7 @@ def test_initial_accepts_what_output_wrote(run, source, output):
 
 
 def test_compare_takes_each_method_through_each_width(run):
-    flags = "--example --method dp,mtz --width 2 --width 3 --steps 1"
+    flags = "--example --method dp,mtz --width 2 --width 3 --max-iterations 1"
     rows = run(f"compare {flags} --json").json()["rows"]
     assert [row["method"] for row in rows] == ["dp", "mtz"] * 2
     assert [row["objective"] for row in rows[::2]] == [row["objective"] for row in rows[1::2]]

@@ -70,7 +70,9 @@ def test_convergence_marks_each_reseed(ax):
 
 
 def test_a_comparison_over_widths_has_a_line_per_method(ax):
-    table = cm.compare(TSP, corridor=[cm.PositionCorridor(width) for width in (2, 3)], steps=1)
+    table = cm.compare(
+        TSP, corridor=[cm.PositionCorridor(width) for width in (2, 3)], max_iterations=1
+    )
     lines = by_label(cm.plot_comparison(table, "size", ax=ax).lines)
     assert lines["dp"].get_ydata().tolist() == [12 * 8, 12 * 20]
     assert lines["mtz"].get_ydata().tolist() == [row["variables"] for row in table.rows[1::2]]

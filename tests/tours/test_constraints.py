@@ -78,6 +78,24 @@ def test_a_method_that_cannot_honour_them_refuses(method):
         cm.solve(tsp, method)
 
 
+def test_a_bound_set_on_u_counts_as_a_row():
+    def constraints(model):
+        model.u[6].upBound = 2
+        model.u[1].lowBound = 5
+
+    tsp = cm.TSP.from_points(POINTS[:8], constraints=constraints)
+    assert tsp.objective(range(8)) == np.inf
+    route = cm.solve(tsp).solution
+    assert route.index(6) <= 2 < 5 <= route.index(1)
+
+
+def test_a_stop_far_down_a_long_route_is_brought_to_the_front():
+    points = np.random.default_rng(0).random((120, 2))
+    tsp = cm.TSP.from_points(points, constraints=lambda m: (m.u[stop] <= 10 for stop in (90, 110)))
+    start = cm.solve(tsp, "mtz", initial=range(120), max_iterations=0).solution
+    assert {90, 110} <= set(start[:11])
+
+
 def unbounded(model):
     model.problem.objective += model.problem.add_variable("free")
 
@@ -88,6 +106,7 @@ def unbounded(model):
         (lambda model: model.u[1] + 1, "may return rows or None"),
         (lambda model: model.x["a", "b"], "indexed by two cities"),
         (unbounded, "unbounded"),
+        (lambda model: model.problem.add_variable("u_3", 0) <= 1, "two variables are named"),
     ],
 )
 def test_mistakes_in_the_function_are_named(constraints, message):

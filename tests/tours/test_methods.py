@@ -124,7 +124,9 @@ def test_zeroed_variables_alone_let_dfj_leave_the_corridor():
 def test_mtz_with_reduced_cost_fixing_matches_the_dp(size, width, limit_jumps):
     for seed in range(3):
         table = cm.compare(
-            random_points(size, seed), corridor=cm.PositionCorridor(width, limit_jumps), steps=1
+            random_points(size, seed),
+            corridor=cm.PositionCorridor(width, limit_jumps),
+            max_iterations=1,
         )
         dp, mtz = table.rows
         assert (mtz["objective"], mtz["is_exact"]) == (dp["objective"], True)

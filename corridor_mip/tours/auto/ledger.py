@@ -14,6 +14,11 @@ from corridor_mip.tours.problem import circuit_of, cycle_of
 _NOMINAL_SECONDS = 10.0
 
 
+def planned_seconds(search: Search) -> float:
+    limit = None if search.is_repeatable else search.limits.time_limit
+    return _NOMINAL_SECONDS if limit is None or math.isinf(limit) else limit
+
+
 class Ledger:
     """What the parts of a run share. Only the calling thread touches it."""
 
@@ -21,8 +26,7 @@ class Ledger:
         self.search, self.workers = search, workers
         self.circuit = circuit_of(search.problem)
         self.best = cycle_of(search.problem, search.state.best_solution)
-        limit = None if search.is_repeatable else search.limits.time_limit
-        self.seconds = _NOMINAL_SECONDS if limit is None or math.isinf(limit) else limit
+        self.seconds = planned_seconds(search)
 
     def is_better(self, cycle: Ints | None) -> bool:
         circuit = self.circuit

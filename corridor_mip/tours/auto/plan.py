@@ -75,9 +75,7 @@ class Plan:
             ledger.best,
             np.concatenate(arcs),
             window=self._window,
-            seconds_per_window=None
-            if self.search.is_repeatable
-            else _WINDOW_SHARE * ledger.seconds,
+            seconds_per_window=None if self.search.is_repeatable else seconds,
             seed=ledger.seeds(1)[0],
             deadline=ledger.share(_MERGE_SHARE),
         )

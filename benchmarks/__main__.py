@@ -1,0 +1,46 @@
+"""Regenerates the tables of docs/benchmarks.md: ``python -m benchmarks DATA [SUITE ...]``."""
+
+import argparse
+import re
+from pathlib import Path
+
+from benchmarks import loading, peers_on_tours, sequences, stages, steps, tours
+
+PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
+SUITES = {
+    name: suite
+    for module in (steps, tours, peers_on_tours, stages, sequences, loading)
+    for name, suite in module.SUITES.items()
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("data", type=Path, help="the folder of public instances")
+    parser.add_argument("suites", nargs="*", help=f"default: all of {', '.join(SUITES)}")
+    parser.add_argument("--write", action="store_true", help="put the tables into the page")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.suites) - set(SUITES):
+        parser.error(f"no suite is called {', '.join(sorted(unknown))}")
+    if not (arguments.data / "tsplib" / "optima.csv").exists():
+        parser.error(f"{arguments.data} has no tsplib/optima.csv; {PAGE.name} gives the layout")
+    for name in arguments.suites or SUITES:
+        table = SUITES[name](arguments.data).markdown()
+        print(f"{name}\n\n{table}\n", flush=True)
+        if arguments.write:
+            replace_table(name, table)
+
+
+def replace_table(name: str, table: str) -> None:
+    """A table follows the comment that names its suite."""
+    pattern = rf"<!-- {name} -->\n(\n?\|.*\n)*"
+    text, count = re.subn(
+        pattern, lambda _: f"<!-- {name} -->\n\n{table}\n", PAGE.read_text("utf-8")
+    )
+    if count != 1:
+        raise SystemExit(f"{PAGE.name} needs exactly one <!-- {name} -->")
+    PAGE.write_text(text, "utf-8")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,44 @@
+"""The routes that the benchmarks solve."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+import corridor_mip as cm
+from benchmarks.common import optima
+
+_SUFFIXES = {"tsplib": "tsp", "atsp": "atsp", "sop": "sop"}
+
+
+def public(data: Path, folder: str, name: str) -> tuple[cm.TSP, float]:
+    """An instance with its listed value."""
+    tsp = cm.read(data / folder / f"{name}.{_SUFFIXES[folder]}")
+    listed = optima(data / folder)[name]
+    if name == "linhp318":  # its listed value leaves out the fixed edge
+        listed += cm.TSP.from_points(tsp.coordinates[[0, 213]], "euc_2d").legs([0, 1])[0]
+    return tsp, listed
+
+
+def sized(data: Path, folder: str, least: int, most: int) -> Iterator[tuple[str, cm.TSP, float]]:
+    """The instances of a folder that have from `least` to `most` cities, the smallest first."""
+    every = [(name, *public(data, folder, name)) for name in optima(data / folder)]
+    yield from sorted(
+        (each for each in every if least <= each[1].size <= most), key=lambda each: each[1].size
+    )
+
+
+def uniform(size: int, seed: int = 0) -> cm.TSP:
+    return cm.TSP.from_points(np.random.default_rng(seed).random((size, 2)) * 10**6, "euc_2d")
+
+
+def nearest_neighbour(tsp: cm.TSP) -> list[int]:
+    return cm.solve(tsp, "dp", max_iterations=0).solution
+
+
+def load_kernels() -> None:
+    """Keep compiling, loading and imports out of the times."""
+    matrix = np.random.default_rng(0).integers(1, 999, (40, 40))
+    for tsp in (uniform(60), uniform(2500), cm.TSP(matrix), cm.TSP(matrix, precedences=[(3, 2)])):
+        cm.solve(tsp, max_iterations=8 if tsp.size < 100 else 2)
+        cm.solve(tsp, "dp", max_iterations=1)

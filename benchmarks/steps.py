@@ -1,0 +1,139 @@
+"""Single steps of the DP and of MTZ, and start-up."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from functools import partial
+from pathlib import Path
+from statistics import median
+
+import corridor_mip as cm
+from benchmarks.common import Table, best_seconds, in_fresh_process, run_peer
+from benchmarks.instances import nearest_neighbour, uniform
+from benchmarks.plain_dp import plain_step
+from corridor_mip.tours.layers import layer_graph
+from corridor_mip.tours.problem import circuit_of
+
+PRINTED_SECONDS = 30
+
+
+def dp_step(data: Path) -> Table:
+    tsp = uniform(20_000)
+    step = partial(cm.DP().search, tsp, cm.PositionCorridor(8, limit_jumps=False), range(tsp.size))
+    if step().objective != plain_step(tsp, 8):
+        raise AssertionError("the two DPs disagree")
+    ours, plain = best_seconds(step, 5), best_seconds(partial(plain_step, tsp, 8), 5)
+    nanoseconds = 1e9 / (tsp.size * len(layer_graph(8).transitions(limit_jumps=False)[0]))
+    rows = [
+        [
+            "width 8, 20,000 points",
+            f"{ours:.3f} s, {ours * nanoseconds:.2f} ns a transition",
+            f"plain scalar loop: {plain:.3f} s, {plain * nanoseconds:.2f} ns",
+            f"{plain / ours:.1f}× as fast",
+        ]
+    ]
+    (short, _), (long, peak) = (in_fresh_process(_width_6, size) for size in (10**5, 10**6))
+    ratio = f"{long / short:.1f}× the time"
+    rows.append(
+        [
+            "width 6, 1,000,000 points",
+            f"{long:.2f} s, peak {peak} MB",
+            f"100,000 points: {short:.3f} s",
+            ratio,
+        ]
+    )
+
+    small = uniform(16)
+    exact = partial(cm.DP().search, small, None, range(16))
+    matrix = circuit_of(small).matrix().clip(max=10**9).tolist()
+    if peer := run_peer("tours.py", {"peer": "python-tsp", "matrix": matrix}):
+        if small.objective(peer["tour"]) != exact().objective:
+            raise AssertionError("python-tsp disagrees")
+        ours, theirs = best_seconds(exact), peer["seconds"]
+        rows.append(
+            [
+                "exact, 16 cities",
+                f"{ours:.4f} s",
+                f"python-tsp: {theirs:.2f} s",
+                f"{theirs / ours:.0f}× as fast",
+            ]
+        )
+    return Table(["step", "DP", "against", "ratio"], rows)
+
+
+def _width_6(size: int) -> float:
+    corridor = cm.PositionCorridor(6, limit_jumps=False)
+    return best_seconds(partial(cm.DP().search, uniform(size), corridor, list(range(size))), 5)
+
+
+def mtz_step(data: Path) -> Table:
+    """Medians over three random instances. Each value is checked against the DP's."""
+    cm.compare(uniform(20))
+    rows = []
+    for size, limit_jumps, with_printed in (
+        (300, True, True),
+        (1000, True, False),
+        (100, False, True),
+    ):
+        corridor = cm.PositionCorridor(3, limit_jumps)
+        runs = [_time_mtz(uniform(size, seed), corridor, with_printed) for seed in range(3)]
+        tight = [seconds for seconds, _, _ in runs]
+        row = [
+            f"{size:,}",
+            "C1+C2" if limit_jumps else "C1",
+            f"{median(tight):.2f}",
+            f"{max(tight):.2f}",
+        ]
+        if with_printed:
+            printed = median(seconds for _, seconds, _ in runs)
+            unfinished = sum(not is_exact for _, _, is_exact in runs)
+            note = f" ({unfinished} of 3 cut off)" if unfinished else ""
+            ratio = median(slow / quick for quick, slow, _ in runs)
+            row += [f"{printed:.1f}{note}", f"{'over ' if unfinished else ''}{ratio:.0f}×"]
+        rows.append([*row, "", ""][:6])
+    return Table(
+        ["cities", "corridor", "tightened (s)", "slowest (s)", "as printed (s)", "ratio"], rows
+    )
+
+
+def _time_mtz(
+    tsp: cm.TSP, corridor: cm.PositionCorridor, with_printed: bool
+) -> tuple[float, float, bool]:
+    methods = ["dp", "mtz", "mtz-printed"][: 2 + with_printed]
+    start = nearest_neighbour(tsp)
+    table = cm.compare(
+        tsp, methods, corridor=corridor, initial=start, max_iterations=1, time_limit=PRINTED_SECONDS
+    )
+    if not (table.agrees and table.rows[1]["is_exact"]):
+        raise AssertionError(f"MTZ did not prove the DP's value:\n{table}")
+    return table.rows[1]["seconds"], table.rows[-1]["seconds"], table.rows[-1]["is_exact"]
+
+
+def start_up(data: Path) -> Table:
+    """Whole processes. The first run of each has an empty kernel cache."""
+    command = ["-m", "corridor_mip"]
+    rows = []
+    for name, arguments in {
+        "`import corridor_mip`": ["-c", "import corridor_mip"],
+        "`corridor-mip --help`": [*command, "--help"],
+        "`corridor-mip compare --example`": [*command, "compare", "--example"],
+        "`corridor-mip solve --example`": [*command, "solve", "--example"],
+    }.items():
+        with tempfile.TemporaryDirectory() as cache:
+            environment = os.environ | {"NUMBA_CACHE_DIR": cache}
+            run = partial(
+                subprocess.run,
+                [sys.executable, *arguments],
+                env=environment,
+                capture_output=True,
+                check=True,
+            )
+            started = time.perf_counter()
+            run()
+            rows.append([name, f"{time.perf_counter() - started:.2f}", f"{best_seconds(run):.2f}"])
+    return Table(["command", "first run (s)", "later (s)"], rows)
+
+
+SUITES = {"dp-step": dp_step, "mtz-step": mtz_step, "start-up": start_up}

@@ -1,0 +1,144 @@
+"""``auto`` on routes: gaps, proofs, bounds, time limits, and what each part contributes."""
+
+from pathlib import Path
+from statistics import mean
+from unittest.mock import patch
+
+import corridor_mip as cm
+from benchmarks.common import Table, in_fresh_process, percent_gap
+from benchmarks.instances import load_kernels, public, sized, uniform
+from corridor_mip.core.method import DEFAULT_MEMORY_LIMIT
+from corridor_mip.tours.auto.bounding import Bounding
+from corridor_mip.tours.auto.plan import Plan
+from corridor_mip.tours.dp import best_cycle
+
+SECONDS, PROOF_SECONDS = 10, 30
+ABLATED = ("gr666", "dsj1000", "d1291", "fl1577", "pr2392", "fnl4461")
+
+
+def tour_gaps(data: Path) -> Table:
+    """A run ends early when it reaches the listed value."""
+    load_kernels()
+    rows = []
+    for title, folder, least, most in (
+        ("TSPLIB, up to 1,002 cities", "tsplib", 1, 1002),
+        ("TSPLIB, 1,003 to 5,000", "tsplib", 1003, 5000),
+        ("ATSP", "atsp", 1, 5000),
+        ("SOP", "sop", 1, 5000),
+    ):
+        gaps, seconds = {}, []
+        for name, tsp, listed in sized(data, folder, least, most):
+            result = cm.solve(tsp, time_limit=SECONDS, target=listed)
+            gaps[name] = percent_gap(max(result.objective, listed), listed)
+            seconds.append(result.seconds)
+        missed = ", ".join(f"{name} {gap:.3f}" for name, gap in gaps.items() if gap)
+        reached = f"{sum(not gap for gap in gaps.values())} of {len(gaps)}"
+        rows.append([title, reached, f"{mean(gaps.values()):.4f}", f"{mean(seconds):.1f}", missed])
+    return Table(
+        ["set", "at the listed value", "mean gap %", "mean seconds", "the rest, gap %"], rows
+    )
+
+
+def large_tours(data: Path) -> Table:
+    rows = []
+    for name, seconds in (("pla7397", 60), ("usa13509", 60), ("pla85900", 120)):
+        (gap, reported), peak = in_fresh_process(_solve_large, data, name, seconds)
+        rows.append([name, seconds, f"{gap:.2f}", _percent(reported), peak])
+    return Table(["instance", "seconds", "gap %", "gap to our bound %", "peak MB"], rows)
+
+
+def _solve_large(data: Path, name: str, seconds: float) -> tuple[float, float | None]:
+    load_kernels()
+    tsp, listed = public(data, "tsplib", name)
+    result = cm.solve(tsp, time_limit=seconds)
+    return percent_gap(result.objective, listed), result.gap
+
+
+def proofs(data: Path) -> Table:
+    load_kernels()
+    rows = []
+    for title, folder, least, most in (
+        ("TSPLIB, up to 150 cities", "tsplib", 1, 150),
+        ("TSPLIB, 151 to 500", "tsplib", 151, 500),
+        ("ATSP", "atsp", 1, 500),
+    ):
+        proved, still_open = {}, []
+        for name, tsp, listed in sized(data, folder, least, most):
+            result = cm.solve(tsp, time_limit=PROOF_SECONDS)
+            if result.bound > listed:
+                raise AssertionError(f"the bound on {name} is wrong")
+            if result.is_optimal:
+                proved[name] = result.seconds
+            else:
+                still_open.append(f"{name} {_percent(result.gap)}")
+        slowest = sorted(proved, key=proved.get, reverse=True)[:3]
+        count = f"{len(proved)} of {len(proved) + len(still_open)}"
+        times = ", ".join(f"{name} {proved[name]:.1f}" for name in slowest)
+        rows.append([title, count, times, ", ".join(still_open)])
+    return Table(["set", "proved", "slowest proofs (s)", "not proved, gap to our bound %"], rows)
+
+
+def limits(data: Path) -> Table:
+    """The reported gap and the time taken on uniform random points."""
+    load_kernels()
+    cases = [(100, None), (1000, 0.2), (1000, SECONDS), (2000, SECONDS), (5000, 1), (5000, SECONDS)]
+    rows = []
+    for size, limit in [*cases, (100_000, 1), (100_000, SECONDS), (1_000_000, SECONDS)]:
+        result = cm.solve(uniform(size), time_limit=limit)
+        rows.append([f"{size:,}", limit or "none", f"{result.seconds:.2f}", _percent(result.gap)])
+    return Table(["points", "time limit (s)", "took (s)", "gap to our bound %"], rows)
+
+
+def position_corridor_alone(data: Path) -> Table:
+    """From the nearest-neighbour tour to the first fixed point, at width 8 under C1."""
+    corridor, rows = cm.PositionCorridor(8, limit_jumps=False), []
+    for name in ("kroA100", "pcb442", "pr1002", "pr2392", "fnl4461"):
+        tsp, listed = public(data, "tsplib", name)
+        result = cm.solve(tsp, "dp", corridor=corridor, reseed=None)
+        values = result.history[0].objective, result.objective
+        rows.append([name, *(f"{percent_gap(value, listed):.1f}" for value in values)])
+    return Table(["instance", "start, gap %", "fixed point, gap %"], rows)
+
+
+def _search_position_corridor(plan: Plan) -> None:
+    ledger, corridor = plan.ledger, cm.PositionCorridor(8, limit_jumps=False)
+    found = best_cycle(
+        plan.circuit, corridor, ledger.best, plan.workers.deadline, DEFAULT_MEMORY_LIMIT
+    )
+    if ledger.is_better(found):
+        ledger.record(found, "position-corridor")
+
+
+def ablation(data: Path) -> Table:
+    """Mean gap in percent over two seeds, and how often the corridor gave a new best tour."""
+    load_kernels()
+    variants = {
+        "seeds alone": patch.object(Plan, "start_jobs", lambda plan: None),
+        "with the position corridor": patch.object(Plan, "start_jobs", _search_position_corridor),
+        "with the arc corridor": patch.object(Bounding, "start_proof", lambda bounding: None),
+    }
+    rows = []
+    for title, variant in variants.items():
+        gaps, gains = [], 0
+        for name in ABLATED:
+            tsp, listed = public(data, "tsplib", name)
+            with variant:
+                results = [cm.solve(tsp, time_limit=SECONDS, target=listed, seed=s) for s in (0, 1)]
+            gaps.append(mean(percent_gap(result.objective, listed) for result in results))
+            gains += sum(e.source.endswith("corridor") for each in results for e in each.history)
+        rows.append([title, *(f"{gap:.3f}" for gap in [*gaps, mean(gaps)]), gains])
+    return Table(["", *ABLATED, "mean", "new bests by the corridor"], rows)
+
+
+def _percent(gap: float | None) -> str:
+    return "no bound" if gap is None else f"{100 * gap:.2f}"
+
+
+SUITES = {
+    "tour-gaps": tour_gaps,
+    "large-tours": large_tours,
+    "proofs": proofs,
+    "limits": limits,
+    "position-corridor-alone": position_corridor_alone,
+    "ablation": ablation,
+}

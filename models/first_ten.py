@@ -1,0 +1,24 @@
+"""A route on which three urgent stops must come within the first ten."""
+
+import numpy as np
+
+import corridor_mip as cm
+
+POINTS = np.random.default_rng(2).integers(0, 1000, (25, 2))
+URGENT = [5, 11, 17]
+
+
+def urgent_first(model: cm.TourModel) -> None:
+    for stop in URGENT:
+        model.problem += model.u[stop] <= 10  # the start is at position 0
+
+
+free = cm.solve(cm.TSP.from_points(POINTS, "euc_2d", start=0))
+result = cm.solve(
+    cm.TSP.from_points(POINTS, "euc_2d", start=0, constraints=urgent_first), time_limit=5
+)
+for name, each in (("free", free), ("urgent first", result)):
+    print(
+        f"{name}: length {each.objective}, urgent stops at {[each.solution.index(s) for s in URGENT]}"
+    )
+assert set(URGENT) <= set(result.solution[:11])
