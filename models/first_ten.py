@@ -18,7 +18,6 @@ result = cm.solve(
     cm.TSP.from_points(POINTS, "euc_2d", start=0, constraints=urgent_first), time_limit=5
 )
 for name, each in (("free", free), ("urgent first", result)):
-    print(
-        f"{name}: length {each.objective}, urgent stops at {[each.solution.index(s) for s in URGENT]}"
-    )
+    positions = [each.solution.index(stop) for stop in URGENT]
+    print(f"{name}: length {each.objective}, urgent stops at {positions}")
 assert set(URGENT) <= set(result.solution[:11])

@@ -166,7 +166,7 @@ class Highs:
         elif highs.getNumCol() > _SMALL_LP:
             highs.cbSimplexInterrupt += interrupt_when_late
             highs.cbIpmInterrupt += interrupt_when_late
-        # An LP's limit is on the model's total run time, and a MIP solves an LP to complete a start.
+        # An LP's limit is on the model's total run time, and an LP completes a MIP's start.
         highs.setOptionValue("time_limit", highs.getRunTime() + deadline.remaining())
         try:
             threading.Thread(target=run, name="corridor-mip-highs").start()

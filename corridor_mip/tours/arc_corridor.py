@@ -10,7 +10,7 @@ import numpy as np
 from corridor_mip.core.arrays import Ints, whole_number
 from corridor_mip.core.errors import InputError
 from corridor_mip.tours.circuit import arcs_of
-from corridor_mip.tours.problem import TSP, circuit_of, cycle_of, pairs_of
+from corridor_mip.tours.problem import TSP, circuit_of, cities_of, cycle_of
 
 # Ranking the arcs takes an ascent, which no step should have to repeat.
 _cheap_arcs: WeakKeyDictionary[TSP, dict[int, Ints]] = WeakKeyDictionary()
@@ -70,7 +70,7 @@ class ArcCorridor:
 
 def corridor_arcs(corridor: ArcCorridor, tsp: TSP, cycle: Ints) -> Ints:
     """The allowed arcs of the circuit, with repeats."""
-    parts = [arcs_of(cycle), pairs_of(tsp, corridor.arcs, "arcs")]
+    parts = [arcs_of(cycle), cities_of(tsp).pairs(corridor.arcs, "arcs")]
     parts += [arcs_of(cycle_of(tsp, tour)) for tour in corridor.tours]
     if corridor.width > 0 and len(cycle) > 2:
         from corridor_mip.tours.heuristics.candidates import cheapest_arcs

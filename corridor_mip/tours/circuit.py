@@ -37,8 +37,11 @@ class Circuit:
     @property
     def is_reversible(self) -> bool:
         """Whether costs are symmetric, and no fixed arc but the depot's gives a direction."""
-        at_depot = (self.fixed_arcs == len(self.costs.table)).any(axis=1)
-        return self.has_symmetric_table and bool(at_depot.all())
+        return self.has_symmetric_table and self.fixed_arcs_between_cities == 0
+
+    @property
+    def fixed_arcs_between_cities(self) -> int:
+        return int((self.fixed_arcs < len(self.costs.table)).all(axis=1).sum())
 
     @property
     def is_undirected(self) -> bool:

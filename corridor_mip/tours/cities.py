@@ -17,7 +17,7 @@ _AMBIGUOUS = -1
 class Cities:
     """Resolves what a user gives as a city: an integer is an index, anything else a label."""
 
-    def __init__(self, count: int, labels: Iterable[Hashable] | None) -> None:
+    def __init__(self, count: int, labels: Iterable[Hashable] | None = None) -> None:
         if labels is not None and not isinstance(labels, Iterable):
             raise InputError(f"labels must be a sequence with one entry per city, not {labels!r}")
         if isinstance(labels, np.ndarray):

@@ -11,6 +11,7 @@ from corridor_mip.core.clock import Deadline
 from corridor_mip.core.results import Step
 from corridor_mip.tours.arc_corridor import ArcCorridor
 from corridor_mip.tours.circuit import Circuit, rotated
+from corridor_mip.tours.cities import Cities
 from corridor_mip.tours.contraction import Contraction, chords_of, independent_parts
 from corridor_mip.tours.dfj_rounds import Rounds, dfj_model
 from corridor_mip.tours.graphs import (
@@ -24,13 +25,13 @@ from corridor_mip.tours.graphs import (
 from corridor_mip.tours.model import TourModel
 from corridor_mip.tours.order_cuts import readiness
 from corridor_mip.tours.position_corridor import PositionCorridor, holds_every_tour
-from corridor_mip.tours.problem import TSP, circuit_of, cycle_of
+from corridor_mip.tours.problem import TSP, circuit_of, cities_of, cycle_of
 from corridor_mip.tours.steps import Finding, step_to
 
 
 def build(tsp: TSP, corridor: TourCorridor, incumbent: Any, lazy: bool) -> TourModel:
     graph = _graph_of(tsp, corridor, cycle_of(tsp, incumbent))
-    return dfj_model(graph, tsp.size, Deadline(), lazy).model
+    return dfj_model(graph, cities_of(tsp), Deadline(), lazy).model
 
 
 def search(
@@ -77,7 +78,7 @@ def find(
     if not len(graph.arcs):
         return Finding(None, is_exact=True)
     try:
-        dfj = dfj_model(graph, len(circuit.costs.table), deadline, lazy)
+        dfj = dfj_model(graph, Cities(len(circuit.costs.table)), deadline, lazy)
         finding = Rounds(dfj, deadline, home, is_ready, most_nodes).run(start, any_tour, blossoms)
     except TimeoutError:
         return Finding(None, is_exact=False)
@@ -100,7 +101,9 @@ def search_chords(
         return Finding(cycle, is_exact=True)
     start = np.arange(graph.size)
     try:
-        rounds = Rounds(dfj_model(graph, graph.size, deadline), deadline, most_nodes=most_nodes)
+        rounds = Rounds(
+            dfj_model(graph, Cities(graph.size), deadline), deadline, most_nodes=most_nodes
+        )
         finding = rounds.run(start, blossoms=True)
     except TimeoutError:
         return Finding(cycle, is_exact=False)

@@ -13,6 +13,7 @@ from corridor_mip.mip.highs import NO_HEURISTICS
 from corridor_mip.mip.solver import Solver
 from corridor_mip.tours.blossoms import violated_blossoms
 from corridor_mip.tours.circuit import rotated
+from corridor_mip.tours.cities import Cities
 from corridor_mip.tours.graphs import Graph
 from corridor_mip.tours.model import Assignment
 from corridor_mip.tours.order_cuts import Readiness, cuts_of_tour
@@ -25,13 +26,13 @@ _OPTIONS = {**NO_HEURISTICS, "mip_allow_restart": False, "mip_pscost_minreliable
 _MOST_LIMITED_ROUNDS = 8
 
 
-def dfj_model(graph: Graph, cities: int, deadline: Deadline, lazy: bool = True) -> Assignment:
+def dfj_model(graph: Graph, cities: Cities, deadline: Deadline, lazy: bool = True) -> Assignment:
     """(18) and (19); unless `lazy`, also (21) for one side of every cut."""
     dfj = Assignment("dfj", graph, cities, deadline)
     if not lazy:
-        if cities > _MOST_ENUMERATED_NODES:
+        if cities.count > _MOST_ENUMERATED_NODES:
             raise LimitError(
-                f"{cities} cities need about 2**{cities - 1} subtour rows; they are written out "
+                f"{cities.count} cities need about 2**{cities.count - 1} subtour rows; they are written out "
                 f"for up to {_MOST_ENUMERATED_NODES} cities. DFJ() adds them as needed."
             )
         for count in range(2, graph.size - 1):

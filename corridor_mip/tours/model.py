@@ -1,7 +1,7 @@
 """What MTZ and DFJ share: the assignment variables, their objective and their degree rows."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -12,24 +12,20 @@ from corridor_mip.core.arrays import Bools, Floats, Ints
 from corridor_mip.core.clock import Deadline
 from corridor_mip.core.errors import InputError
 from corridor_mip.mip.solver import linear, total
+from corridor_mip.tours.cities import Cities
 from corridor_mip.tours.graphs import Graph
 from corridor_mip.tours.subtours import violated_subtours
 
 
-class _ArcVariables(dict[tuple[int, int], Any]):
-    """A zeroed variable is never created. Asking for one gives the constant 0."""
+class _ByCity(dict[Any, Any]):
+    """Variables keyed by indices, which also answers to labels."""
 
-    def __init__(self, cities: int) -> None:
+    def __init__(self, look_up: Callable[[Any], Any]) -> None:
         super().__init__()
-        self._cities = cities
+        self._look_up = look_up
 
-    def __missing__(self, arc: Any) -> pulp.LpAffineExpression:
-        is_arc = isinstance(arc, tuple) and len(arc) == 2
-        if not (is_arc and all(city in range(self._cities) for city in arc)):
-            raise InputError(
-                f"x is indexed by two cities from 0 to {self._cities - 1}, not {arc!r}"
-            )
-        return linear([])
+    def __missing__(self, key: Any) -> Any:
+        return self._look_up(key)
 
 
 class TourModel:
@@ -46,12 +42,15 @@ class TourModel:
         edges, only ``i < j`` occurs.
     u : dict
         ``u[i]`` is the position of city i in the route, from 0. It is empty for DFJ.
+
+    Both are keyed by indices, and answer to labels too.
     """
 
-    def __init__(self, name: str, cities: int) -> None:
+    def __init__(self, name: str, cities: Cities) -> None:
         self.problem = pulp.LpProblem(name, pulp.LpMinimize)
-        self.x = _ArcVariables(cities)
-        self.u: dict[int, pulp.LpVariable] = {}
+        self.x: dict[Any, Any] = _ByCity(self._arc)
+        self.u: dict[Any, Any] = _ByCity(self._position)
+        self._cities = cities
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Write the model as an ``.lp`` or ``.mps`` file, by the path's extension."""
@@ -61,6 +60,19 @@ class TourModel:
             raise InputError(f"a model is written as .lp or .mps, not as {os.fspath(path)!r}")
         writers[suffix](os.fspath(path))
 
+    def _arc(self, arc: Any) -> Any:
+        """A zeroed variable is never created. Asking for one gives the constant 0."""
+        if not isinstance(arc, tuple) or len(arc) != 2:
+            raise InputError(f"x is indexed by two cities, not by {arc!r}")
+        return self.x.get(
+            tuple(self._cities.index(city, "a city of x") for city in arc), linear([])
+        )
+
+    def _position(self, city: Any) -> Any:
+        if not self.u:
+            raise InputError("this model has no variables u")
+        return self.u[self._cities.index(city, "a city of u")]
+
 
 class Assignment:
     """A `TourModel` with the builder's view of it: one variable per arc of the graph.
@@ -68,7 +80,7 @@ class Assignment:
     Building raises `TimeoutError` once the deadline has passed.
     """
 
-    def __init__(self, name: str, graph: Graph, cities: int, deadline: Deadline) -> None:
+    def __init__(self, name: str, graph: Graph, cities: Cities, deadline: Deadline) -> None:
         self.graph = graph
         self._deadline = deadline
         self.model = TourModel(name, cities)
@@ -80,7 +92,7 @@ class Assignment:
         ]
         self.x = dict(zip(arcs, self.variables, strict=True))
         # The depot of an open path is no city, so users do not see its arcs.
-        self.model.x.update((arc, x) for arc, x in self.x.items() if max(arc) < cities)
+        self.model.x.update((arc, x) for arc, x in self.x.items() if max(arc) < cities.count)
         problem.setObjective(linear(zip(self.variables, graph.costs.tolist(), strict=True)))
         if graph.size > 1:
             self.add(self._degree_rows())

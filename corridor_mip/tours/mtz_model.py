@@ -14,7 +14,7 @@ from corridor_mip.mip.solver import has_sos, linear
 from corridor_mip.tours import precedences
 from corridor_mip.tours.graphs import graph_on
 from corridor_mip.tours.model import Assignment, TourModel
-from corridor_mip.tours.problem import TSP, circuit_of
+from corridor_mip.tours.problem import TSP, circuit_of, cities_of
 
 
 class MTZModel(Assignment):
@@ -31,7 +31,7 @@ class MTZModel(Assignment):
         ties_u_to_x: bool = True,
     ) -> None:
         circuit = self._circuit = circuit_of(tsp)
-        super().__init__("mtz", graph_on(circuit, arcs, is_directed=True), tsp.size, deadline)
+        super().__init__("mtz", graph_on(circuit, arcs, is_directed=True), cities_of(tsp), deadline)
         self._incumbent = incumbent.tolist()
         self._home = self._incumbent[0]
         self._base = -1 if circuit.is_open else 0  # so that the first city is at 0 either way

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from corridor_mip.core.arrays import Floats, Ints, inverse
-from corridor_mip.core.jit import inline_kernel, inner_kernel, kernel
+from corridor_mip.core.jit import inline_kernel, inner_kernel, kernel, lean_kernel
 from corridor_mip.tours.costs import NONE
 
 _LEAF_SIZE = 16
@@ -67,7 +67,7 @@ def _split(members: Ints, keys: Floats, firsts: Ints) -> None:
             high = right if middle < left else high
 
 
-@inner_kernel
+@lean_kernel
 def remove(tree: PointTree, point: int) -> None:
     tree.members[tree.place[point]] = NONE
     node = tree.leaf[point]

@@ -267,8 +267,8 @@ def describe(tsp: TSP, node: int) -> str:
     return "the ends of the path" if node == tsp.size else tsp._cities.describe(node)
 
 
-def pairs_of(tsp: TSP, pairs: Pairs, role: str) -> Ints:
-    return tsp._cities.pairs(pairs, role)
+def cities_of(tsp: TSP) -> Cities:
+    return tsp._cities
 
 
 def cycle_of(tsp: TSP, tour: Any) -> Ints:

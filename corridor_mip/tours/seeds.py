@@ -5,7 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from corridor_mip.core.arrays import Bools, Floats, Ints
-from corridor_mip.core.jit import inner_kernel, kernel
+from corridor_mip.core.clock import Deadline
+from corridor_mip.core.jit import inner_kernel, lean_kernel
+from corridor_mip.tours.arranging import arranged
 from corridor_mip.tours.circuit import Circuit
 from corridor_mip.tours.costs import NONE, Costs, arc_cost
 from corridor_mip.tours.metrics import spatial_points
@@ -13,6 +15,9 @@ from corridor_mip.tours.point_tree import PointTree, nearest_remaining, point_tr
 
 # Below this many cities, scanning them all beats building an index.
 _FEWEST_INDEXED = 2000
+_MOST_INDEXED_DIMENSIONS = 8
+_INDEXED_STEPS_PER_SLICE = 20_000
+_SCANNED_PER_SLICE = 30_000_000
 
 
 class Duties(NamedTuple):
@@ -24,38 +29,55 @@ class Duties(NamedTuple):
     partners: Ints  # (nodes, 2): joined by a fixed arc or edge, or NONE
 
 
-def nearest_neighbour(circuit: Circuit) -> Ints | None:
-    """From home, go to the nearest node that the rules allow. None if that gets stuck."""
-    home = circuit.home or 0
-    # The depot's fixed arcs only choose the ends, which the indexed walk can do as well.
-    is_plain = circuit.is_reversible and not circuit.has_order_rules
-    if circuit.has_points and is_plain and circuit.size >= _FEWEST_INDEXED:
-        return _indexed_cycle(circuit)
-    cycle = _scanning_walk(circuit.costs, _duties(circuit), home)
-    return cycle if len(cycle) == circuit.size and circuit.is_feasible(cycle) else None
+def nearest_neighbour(circuit: Circuit, deadline: Deadline | None = None) -> Ints | None:
+    """From home, go to the nearest node that the rules allow. None if that gets stuck.
+
+    Once the deadline has passed, the remaining nodes follow in any order.
+    """
+    deadline = deadline or Deadline()
+    is_indexed = circuit.size >= _FEWEST_INDEXED and circuit.has_points
+    cycle = None
+    if is_indexed and circuit.costs.table.shape[1] <= _MOST_INDEXED_DIMENSIONS:
+        cycle = arranged(circuit, _by_index(circuit, deadline))
+    if cycle is None and (walked := _by_scanning(circuit, deadline)) is not None:
+        cycle = arranged(circuit, walked)
+    return cycle if cycle is not None and circuit.length(cycle) < np.inf else None
 
 
-def _indexed_cycle(circuit: Circuit) -> Ints:
-    depot = len(circuit.costs.table)
-    end = next((tail for tail, head in circuit.fixed_arcs.tolist() if head == depot), NONE)
-    free_start = 1 if end == 0 else 0
-    start = next((head for tail, head in circuit.fixed_arcs.tolist() if tail == depot), free_start)
-    if not circuit.is_open:
-        start = circuit.home or 0
+def _by_index(circuit: Circuit, deadline: Deadline) -> Ints:
+    """This walk knows no rule but the start."""
     points, norm = spatial_points(circuit.costs)
-    return circuit.cycle_of(_indexed_walk(point_tree(points), points, norm, start, end))
+    tree, route = point_tree(points), np.empty(len(points), dtype=np.int64)
+    starts = [head for tail, head in circuit.fixed_arcs.tolist() if tail == len(points)]
+    route[0] = next(iter(starts), 0) if circuit.is_open else circuit.home or 0
+    remove(tree, route[0])
+    for first in range(1, len(route), _INDEXED_STEPS_PER_SLICE):
+        if first > 1 and deadline.has_passed():
+            route[first:] = tree.members[tree.members != NONE]
+            break
+        _walk_tree(tree, points, norm, route[first - 1 : first + _INDEXED_STEPS_PER_SLICE])
+    return circuit.cycle_of(route)
 
 
-@kernel
-def _indexed_walk(tree: PointTree, points: Floats, norm: float, start: int, end: int) -> Ints:
-    route = np.empty(len(points), dtype=np.int64)
-    route[0], route[-1] = start, end
-    if end != NONE:
-        remove(tree, end)
-    for place in range(1, len(points) - (end != NONE)):
-        remove(tree, route[place - 1])
+@lean_kernel
+def _walk_tree(tree: PointTree, points: Floats, norm: float, route: Ints) -> None:
+    for place in range(1, len(route)):
         route[place] = nearest_remaining(tree, points, norm, route[place - 1])
-    return route
+        remove(tree, route[place])
+
+
+def _by_scanning(circuit: Circuit, deadline: Deadline) -> Ints | None:
+    size, home, duties = circuit.size, circuit.home or 0, _duties(circuit)
+    cycle, is_visited = np.full(size, home), np.arange(size) == home
+    work = size * (circuit.costs.table.shape[1] if circuit.has_points else 1)
+    steps = max(1, _SCANNED_PER_SLICE // work)
+    for first in range(1, size, steps):
+        if first > 1 and deadline.has_passed():
+            cycle[first:] = np.flatnonzero(~is_visited)
+            break
+        if not _walk_all(circuit.costs, duties, is_visited, home, cycle[first - 1 : first + steps]):
+            return None
+    return cycle
 
 
 def _duties(circuit: Circuit) -> Duties:
@@ -68,19 +90,18 @@ def _duties(circuit: Circuit) -> Duties:
     )
 
 
-@kernel
-def _scanning_walk(costs: Costs, duties: Duties, home: int) -> Ints:
-    size = len(duties.waiting)
-    cycle, is_visited = np.empty(size, dtype=np.int64), np.zeros(size, dtype=np.bool_)
-    node = home
-    for place in range(size):
-        cycle[place], is_visited[node] = node, True
+@lean_kernel
+def _walk_all(costs: Costs, duties: Duties, is_visited: Bools, home: int, cycle: Ints) -> bool:
+    """Fill `cycle` from its first node on. False if the walk gets stuck."""
+    for place in range(1, len(cycle)):
+        node = cycle[place - 1]
         for index in range(duties.first_follower[node], duties.first_follower[node + 1]):
             duties.waiting[duties.followers[index]] -= 1
-        node = _next_node(costs, duties, is_visited, node, home)
-        if node == NONE:
-            return cycle[: place + 1]
-    return cycle
+        cycle[place] = _next_node(costs, duties, is_visited, node, home)
+        if cycle[place] == NONE:
+            return False
+        is_visited[cycle[place]] = True
+    return True
 
 
 @inner_kernel

@@ -31,12 +31,12 @@ def start_of(search: Search, initial: Any) -> list[int]:
 def feasible_cycle(tsp: TSP, deadline: Deadline, rng: np.random.Generator) -> Ints:
     """A cycle on existing arcs that keeps the route's rules. The user's own rows are not asked."""
     circuit = circuit_of(tsp)
-    if (cycle := nearest_neighbour(circuit)) is not None:
+    if (cycle := nearest_neighbour(circuit, deadline)) is not None:
         return cycle
     _require_connected(tsp)
     if circuit.size <= 2:
         raise InfeasibleError("no route exists: its only order breaks a rule")
-    from corridor_mip.tours.heuristics.chains import tour_despite_missing_arcs
+    from corridor_mip.tours.heuristics.quick_tours import tour_despite_missing_arcs
 
     if (cycle := tour_despite_missing_arcs(circuit, deadline, rng)) is not None:
         return cycle

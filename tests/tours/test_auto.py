@@ -127,3 +127,25 @@ def test_bounds_hold_on_public_instances(data, optima, folder):
         result = cm.solve(tsp, time_limit=0.7)
         assert result.bound is None or result.bound <= listed, name
         assert not result.is_optimal or result.objective == listed, name
+
+
+@pytest.mark.parametrize("rules", [{}, {"closed": False, "start": 0}])
+def test_many_stops_at_one_address_cost_no_more_than_one(rules):
+    addresses = np.random.default_rng(0).integers(0, 1000, (40, 2))
+    once = cm.solve(cm.TSP.from_points(addresses, "manhattan", **rules))
+    often = cm.TSP.from_points(np.repeat(addresses, 20, axis=0), "manhattan", **rules)
+    assert once.is_optimal
+    assert cm.solve(often, max_iterations=2).objective <= 1.005 * once.objective
+
+
+def test_rules_that_a_good_tour_keeps_cost_next_to_nothing():
+    points = np.random.default_rng(0).random((400, 2))
+    free = cm.solve(cm.TSP.from_points(points, start=0), max_iterations=4)
+    tour = free.solution
+    rules = {
+        "fixed_arcs": [(tour[5], tour[6]), (tour[300], tour[301])],
+        "fixed_edges": [(tour[21], tour[20])],
+        "precedences": [(tour[place], tour[place + 3]) for place in range(30, 330, 10)],
+    }
+    ruled = cm.solve(cm.TSP.from_points(points, start=0, **rules), max_iterations=6)
+    assert ruled.objective < 1.04 * free.objective

@@ -96,6 +96,17 @@ def test_a_stop_far_down_a_long_route_is_brought_to_the_front():
     assert {90, 110} <= set(start[:11])
 
 
+def test_cities_can_be_named_by_label():
+    def constraints(model):
+        return model.u["f"] <= 2, model.x["b", "e"] == 1
+
+    route = cm.solve(
+        cm.TSP.from_points(POINTS[:7], labels="abcdefg", constraints=constraints)
+    ).solution
+    assert route.index(5) <= 2
+    assert (1, 4) in brute.legs_of(route)
+
+
 def unbounded(model):
     model.problem.objective += model.problem.add_variable("free")
 
@@ -104,7 +115,7 @@ def unbounded(model):
     ("constraints", "message"),
     [
         (lambda model: model.u[1] + 1, "may return rows or None"),
-        (lambda model: model.x["a", "b"], "indexed by two cities"),
+        (lambda model: model.x["a", "b"], "cities have no labels"),
         (unbounded, "unbounded"),
         (lambda model: model.problem.add_variable("u_3", 0) <= 1, "two variables are named"),
     ],

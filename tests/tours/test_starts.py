@@ -84,3 +84,20 @@ def test_a_city_with_no_way_out_is_named():
 def test_running_out_of_time_is_not_called_infeasible():
     with pytest.raises(cm.LimitError, match="one may exist"):
         cm.solve(weighted(nx.petersen_graph()), time_limit=0)
+
+
+def test_a_road_network_with_a_precedence_gets_a_start():
+    graph = nx.convert_node_labels_to_integers(nx.triangular_lattice_graph(14, 26))
+    nx.set_edge_attributes(graph, 1, "weight")
+    route = start_of(cm.TSP.from_graph(graph, start=0, precedences=[(200, 1)]))
+    assert route.index(200) < route.index(1)
+    assert all(graph.has_edge(*leg) for leg in brute.legs_of(route))
+
+
+@settings(max_examples=15)
+@given(brute.seeds)
+def test_a_large_start_keeps_the_rules_even_with_no_time(seed):
+    rng = np.random.default_rng(seed)
+    rules, _ = brute.random_rules(rng, 25_000)
+    result = cm.solve(cm.TSP.from_points(rng.random((25_000, 2)), **rules), time_limit=0)
+    assert brute.keeps(result.solution, **rules)

@@ -14,7 +14,7 @@ from corridor_mip.tours.auto.ledger import planned_seconds
 from corridor_mip.tours.auto.proofs import trusted_bound
 from corridor_mip.tours.circuit import arcs_of
 from corridor_mip.tours.graphs import TourCorridor
-from corridor_mip.tours.heuristics.chains import quick_tours
+from corridor_mip.tours.heuristics.quick_tours import quick_tours
 from corridor_mip.tours.position_corridor import PositionCorridor
 from corridor_mip.tours.problem import circuit_of, cycle_of
 from corridor_mip.tours.steps import step_to, value_of

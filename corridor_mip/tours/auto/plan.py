@@ -91,8 +91,8 @@ class Plan:
 
     def _first_round(self) -> None:
         """A quick local optimum, so that there is a fair tour early and a length to aim at."""
-        searcher = self.or_opt or self.lin_kernighan
-        effort = 0 if self.or_opt is None else self.lineage.effort // 4
+        searcher = self._searcher()
+        effort = self.lineage.effort // 4 if searcher is self.or_opt else 0
         task = partial(run_chain, searcher, self.ledger.best, 0, 0, effort, self.workers.deadline)
         for found in [self.ledger.best, *self.workers.map([task], local=True)]:
             self.lineage.take(found, self.lin_kernighan, effort=0)
@@ -126,7 +126,7 @@ class Plan:
         if self.or_opt is None:
             return self.lin_kernighan
         circuit = self.circuit
-        holds_fixed_edges = circuit.is_reversible or not len(circuit.fixed_edges)
+        holds_fixed_edges = not self.lin_kernighan.network.exits or not len(circuit.fixed_edges)
         is_loose = len(circuit.precedences) <= _MOST_PRECEDENCES_PER_NODE * circuit.size
         takes_turns = holds_fixed_edges and is_loose
         return self.lin_kernighan if takes_turns and self._rounds % 2 == 0 else self.or_opt

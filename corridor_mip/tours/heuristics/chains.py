@@ -2,16 +2,20 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import cast
 
 import numpy as np
 
 from corridor_mip.core.arrays import Ints
 from corridor_mip.core.clock import Deadline
 from corridor_mip.core.draws import new_stream
-from corridor_mip.tours.circuit import Circuit, arcs_of, rotated
+from corridor_mip.tours.arranging import arranged
+from corridor_mip.tours.circuit import Circuit, arcs_of
 from corridor_mip.tours.costs import NONE
 from corridor_mip.tours.heuristics import lin_kernighan, or_opt
 from corridor_mip.tours.heuristics.candidates import NEARBY, Candidates, ranked_edges
+from corridor_mip.tours.heuristics.clumps import Clumps
 from corridor_mip.tours.heuristics.crossover import crossover
 from corridor_mip.tours.heuristics.greedy import greedy_tour
 from corridor_mip.tours.heuristics.network import (
@@ -24,15 +28,13 @@ from corridor_mip.tours.heuristics.network import (
 )
 from corridor_mip.tours.heuristics.two_level import order_of
 from corridor_mip.tours.precedences import direct_pairs
-from corridor_mip.tours.seeds import nearest_neighbour
 
 CANDIDATES = 12
 FEWEST_NODES = 8  # for a double bridge to have room
 _EFFORT_PER_SLICE = 200_000  # some tens of milliseconds
 _ROUNDING = 1e-13
-_QUICK_TOURS = 3
-_QUICK_EFFORT = 2000  # per node
-_RESCUE_ATTEMPTS = 8
+QUICK_EFFORT = 2000  # per node
+_MOST_CLUMP_EFFORT = 10_000_000
 # Each chain draws its own settings, since no one choice suits both even and clustered cities.
 _LIST_LENGTHS = (5, 8, CANDIDATES)
 _KICK_WALKS = (100, 200, 400)
@@ -41,7 +43,7 @@ _SLACK = 3.0  # in spreads
 
 @dataclass(frozen=True, eq=False)
 class LinKernighan:
-    """Iterated Lin-Kernighan. With precedences it drops each move that breaks one."""
+    """Iterated Lin-Kernighan. It drops each move that breaks a precedence or turns a fixed arc."""
 
     circuit: Circuit
     network: Network
@@ -59,16 +61,46 @@ class LinKernighan:
         return cls(circuit, network, edges, candidates)
 
     def restart(self, cycle: Ints | None, seed: int, deadline: Deadline) -> Ints:
-        """A local optimum from a greedy tour, which any seed but 0 randomises."""
-        if cycle is not None and len(self.circuit.precedences):  # a greedy tour would break them
-            tour = tour_of(self.network, cycle)
-        else:
+        """A local optimum from a new tour, which any seed but 0 randomises.
+
+        It keeps the rules if `cycle` does.
+        """
+        tour = self._by_clumps(cycle, seed, deadline)
+        if tour is None:
             costs = edge_costs(self.network, self.edges)
             costs += self.candidates.penalties[self.edges].sum(axis=1)
             if seed:
                 costs += np.random.default_rng(seed).random(len(costs)) * 4 * self._spread()
             tour = greedy_tour(self.network, self.edges, costs)
+        if len(self._ordered_pairs) > 1:  # first a good tour that ignores them
+            free = self._run(tour, tour, seed, QUICK_EFFORT * len(tour) // 4, deadline, False)
+            if (bent := self.bent_to_rules(free)) is None and cycle is None:
+                return free
+            tour = tour_of(self.network, cast(Ints, cycle if bent is None else bent))
         return self._run(tour, tour, seed, 0, deadline)
+
+    def bent_to_rules(self, cycle: Ints) -> Ints | None:
+        """The better of `cycle` and its reverse, once each is arranged to keep the rules."""
+        ways = (arranged(self.circuit, way) for way in (cycle, cycle[::-1].copy()))
+        return min((way for way in ways if way is not None), key=self._length, default=None)
+
+    def _length(self, cycle: Ints) -> float:
+        return float(edge_costs(self.network, arcs_of(tour_of(self.network, cycle))).sum())
+
+    def _by_clumps(self, cycle: Ints | None, seed: int, deadline: Deadline) -> Ints | None:
+        """A tour from a search on the clumps of `cycle`, for every other seed and if it has any."""
+        view = replace(
+            self.circuit, precedences=self.circuit.precedences[:0]
+        ).undirected_if_possible()
+        if cycle is None or seed % 2 or not view.is_undirected or view.length(cycle) == np.inf:
+            return None
+        clumps = Clumps(view, cycle)
+        if not clumps.are_few or len(clumps.leaders) < FEWEST_NODES:
+            return None
+        coarse = LinKernighan.on_neighbours(clumps.circuit())
+        effort = min(QUICK_EFFORT * len(clumps.leaders), _MOST_CLUMP_EFFORT)
+        start = coarse.restart(None, seed, deadline)
+        return clumps.expand(coarse.combine(coarse.improve(start, seed, effort, deadline), start))
 
     def improve(self, cycle: Ints, seed: int, effort: int, deadline: Deadline) -> Ints:
         """The result may be longer than `cycle`; `combine` keeps what is good in it."""
@@ -82,7 +114,15 @@ class LinKernighan:
     def guided_by(self, candidates: Candidates) -> "LinKernighan":
         return replace(self, candidates=candidates)
 
-    def _run(self, tour: Ints, active: Ints, seed: int, effort: int, deadline: Deadline) -> Ints:
+    def _run(
+        self,
+        tour: Ints,
+        active: Ints,
+        seed: int,
+        effort: int,
+        deadline: Deadline,
+        keeps_order: bool = True,
+    ) -> Ints:
         costs = np.abs(edge_costs(self.network, arcs_of(tour)))
         rng = np.random.default_rng(seed)
         largest = max(costs.max(), np.abs(self.candidates.penalties).max())
@@ -90,7 +130,7 @@ class LinKernighan:
             network=self.network,
             candidates=self.candidates.best(int(rng.choice(_LIST_LENGTHS))),
             home=self.circuit.home or 0,
-            precedences=self._ordered_pairs(),
+            precedences=self._ordered_pairs[: None if keeps_order else 0],
             tolerance=_ROUNDING * largest,
             kick_walk=min(int(rng.choice(_KICK_WALKS)), len(tour)),
         )
@@ -110,20 +150,25 @@ class LinKernighan:
             return circuit.from_home(cycle[::-1].copy())
         return cycle
 
+    @cached_property
     def _ordered_pairs(self) -> Ints:
-        """The precedences, and a pair for each thing that gives the tour its direction."""
-        circuit = self.circuit
-        if not len(circuit.precedences):
-            return circuit.precedences
+        """Pairs of nodes that are in order from home just if the precedences and fixed arcs hold."""
+        circuit, home = self.circuit, self.circuit.home or 0
         pairs = direct_pairs(circuit).tolist()
-        others = [node for node in range(3) if node != circuit.home]
-        if self.network.exits:
-            pairs.append([others[0], others[0] + self.network.exits])
-        elif len(circuit.fixed_arcs):
-            tail, head = circuit.fixed_arcs[0].tolist()
-            other = next(node for node in range(3) if node not in (tail, head))
-            pairs.append([head, other] if tail == circuit.home else [other, tail])
-        return np.array(pairs, dtype=np.int64).reshape(-1, 2)
+        if not self.network.exits:
+            for tail, head in circuit.fixed_arcs.tolist():
+                other = next(node for node in range(3) if node not in (tail, head))
+                pairs.append(
+                    [head, other]
+                    if tail == home
+                    else [other, tail]
+                    if head == home
+                    else [tail, head]
+                )
+        elif pairs:  # the tour runs from an entrance to its exit
+            pairs.append([int(home == 0), int(home == 0) + self.network.exits])
+        is_implied = circuit.is_reversible and not len(circuit.precedences)
+        return np.array([] if is_implied else pairs, dtype=np.int64).reshape(-1, 2)
 
     def _spread(self) -> float:
         """What a node typically pays for a second choice. Adding a constant to costs leaves it."""
@@ -166,40 +211,6 @@ Searcher = LinKernighan | OrOpt
 def _cooling(slack: float, effort: int) -> list[float]:
     """One slack per slice of the effort, falling to 0."""
     return np.linspace(0, slack, math.ceil(effort / _EFFORT_PER_SLICE))[::-1].tolist()
-
-
-def quick_tours(
-    circuit: Circuit, cycle: Ints, rng: np.random.Generator, deadline: Deadline
-) -> list[Ints]:
-    """A few good feasible tours, from independent searches. `cycle` must keep the rules."""
-    searcher = or_opt_if_needed(circuit) or LinKernighan.on_neighbours(circuit)
-    tours = []
-    for seed in rng.integers(1, 2**62, _QUICK_TOURS).tolist():
-        start = searcher.restart(cycle, seed, deadline)
-        tours.append(searcher.improve(start, seed, _QUICK_EFFORT * circuit.size, deadline))
-    return [tour for tour in tours if circuit.is_feasible(tour)]
-
-
-def tour_despite_missing_arcs(
-    circuit: Circuit, deadline: Deadline, rng: np.random.Generator
-) -> Ints | None:
-    """Try to work the missing arcs out of a tour, by giving them a high cost."""
-    if circuit.size < FEWEST_NODES or deadline.has_passed():
-        return None
-    searcher = or_opt_if_needed(circuit) or LinKernighan.on_neighbours(circuit)
-    if isinstance(searcher, LinKernighan):
-        cycle = searcher.restart(None, 0, deadline)
-    else:
-        table = circuit.costs.table.clip(max=searcher.rules.missing_cost)
-        complete = replace(circuit, costs=circuit.costs._replace(table=table))
-        if (greedy := nearest_neighbour(complete)) is None:
-            return None
-        cycle = greedy
-    for seed in rng.integers(1, 2**62, _RESCUE_ATTEMPTS).tolist():
-        if circuit.is_feasible(cycle):
-            break
-        cycle = searcher.improve(cycle, seed, _QUICK_EFFORT * circuit.size, deadline)
-    return rotated(cycle, circuit.home or 0) if circuit.is_feasible(cycle) else None
 
 
 def or_opt_if_needed(circuit: Circuit) -> OrOpt | None:

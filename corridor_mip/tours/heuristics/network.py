@@ -17,6 +17,8 @@ from corridor_mip.tours.graphs import distinct
 from corridor_mip.tours.metrics import spatial_points
 from corridor_mip.tours.neighbours import nearest_cities
 
+# With more fixed arcs, too many reversals would turn one of them round.
+_MOST_UNDIRECTED_ARCS = 10
 # Qhull cannot be interrupted, and takes about a second for this many points.
 _MOST_TRIANGULATED = 150_000
 
@@ -29,9 +31,10 @@ class Network(NamedTuple):
 
 
 def network_of(circuit: Circuit) -> Network:
-    """Precedences are left out, and so are the fixed edges of a doubled network."""
+    """It lacks precedences, and either the direction of fixed arcs or, if doubled, fixed edges."""
     missing_cost = missing_cost_of(circuit)
-    if circuit.is_reversible:
+    has_few_arcs = circuit.fixed_arcs_between_cities <= _MOST_UNDIRECTED_ARCS
+    if circuit.has_symmetric_table and (has_few_arcs or len(circuit.fixed_edges)):
         costs = plain_costs(*circuit.costs[:3])
         return Network(costs, 0, circuit.partners(), missing_cost)
     partners = np.full((2 * circuit.size, 2), NONE)
