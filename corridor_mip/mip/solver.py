@@ -65,7 +65,7 @@ class Solver:
         variables = problem.variables()
         self._column = {variable.name: index for index, variable in enumerate(variables)}
         self._is_integer = np.array([v.cat == pulp.LpInteger for v in variables], dtype=bool)
-        rows = self._rows(_constraints_of(problem), deadline)
+        rows = self._rows(constraints_of(problem), deadline)
         self.row_count = len(rows.lower)
 
         self._sign = -1 if problem.sense == pulp.LpMaximize else 1
@@ -79,8 +79,7 @@ class Solver:
         self._costs, self._scale = costs, cost_scale(costs)
         self.is_precise = True
 
-        lower = np.array([_or(v.lowBound, -math.inf) for v in variables], dtype=float)
-        upper = np.array([_or(v.upBound, math.inf) for v in variables], dtype=float)
+        lower, upper = np.array([*map(limits_of, variables)], dtype=float).reshape(-1, 2).T.copy()
         self._lower, self._upper = lower, upper
         is_count = (self._is_integer | has_whole_vertices) & (lower >= 0)
         self._costs_only_add_up = bool(((costs == 0) | ((costs > 0) & is_count)).all())
@@ -108,33 +107,11 @@ class Solver:
             self.problem.addConstraint(constraint)
         self.row_count += len(constraints)
 
-    def make_elastic(self, first_row: int) -> None:
-        """Let the rows from `first_row` on be broken, at a price far above any other cost.
-
-        This is for finding a feasible solution. No rows can be added after it.
-        """
-        from scipy.sparse import eye_array, hstack
-
-        slacks = eye_array(self.row_count, self.row_count - first_row, k=-first_row)
-        count = 2 * slacks.shape[1]
-        prices = np.full(count, 10 * (np.abs(self._costs).max(initial=0.0) or 1.0))
-        entries = hstack([slacks, -slacks], format="csc")
-        self._highs.add_columns(
-            prices * self._scale, np.zeros(count), np.full(count, np.inf), entries
-        )
-        self._costs = np.concatenate([self._costs, prices])
-        self._is_integer = np.concatenate([self._is_integer, np.zeros(count, dtype=bool)])
-        self._costs_only_add_up = False
-
-    def violation(self, values: Floats) -> float:
-        """By how much a solution breaks the elastic rows, in total."""
-        return float(values[self.variable_count :].sum())
-
     def solve(self, deadline: Deadline, start: Terms | None = None) -> Outcome:
         """Solve the model. `start` gives values to variables; HiGHS completes the rest."""
         values = None
         if start is not None:
-            values = np.full(len(self._costs), np.nan)
+            values = np.full(self.variable_count, np.nan)
             for variable, value in start:
                 if variable.name in self._column:  # PuLP 3.3 leaves out what no row uses
                     values[self._column[variable.name]] = value
@@ -211,17 +188,17 @@ class Solver:
 
     def _rows(self, constraints: Sequence[Any], deadline: Deadline | None = None) -> Rows:
         starts, columns, coefficients = [0], [], []
-        lower, upper = [], []
+        limits = []
         for constraint in (deadline or Deadline()).guard(constraints):
-            lower.append(_or(constraint.getLb(), -math.inf))
-            upper.append(_or(constraint.getUb(), math.inf))
+            limits.append(limits_of(constraint))
             for variable, coefficient in constraint.items():
                 columns.append(self._column[variable.name])
                 coefficients.append(coefficient)
             starts.append(len(columns))
+        lower, upper = np.array(limits, dtype=float).reshape(-1, 2).T.copy()
         return Rows(
-            np.array(lower, dtype=float),
-            np.array(upper, dtype=float),
+            lower,
+            upper,
             np.array(starts, dtype=np.int64),
             np.array(columns, dtype=np.int64),
             np.array(coefficients, dtype=float),
@@ -243,10 +220,12 @@ def _shift_costs(costs: Floats, rows: Rows) -> float:
     return math.fsum(taken)
 
 
-def _constraints_of(problem: pulp.LpProblem) -> list[Any]:
+def constraints_of(problem: pulp.LpProblem) -> list[Any]:
     constraints = problem.constraints
     return constraints() if callable(constraints) else list(constraints.values())
 
 
-def _or(bound: float | None, default: float) -> float:
-    return default if bound is None else bound
+def limits_of(item: Any) -> tuple[float, float]:
+    """The bounds of a variable or a row. PuLP writes an open one as None."""
+    lower, upper = item.getLb(), item.getUb()
+    return -math.inf if lower is None else lower, math.inf if upper is None else upper

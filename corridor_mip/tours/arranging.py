@@ -10,7 +10,7 @@ from corridor_mip.tours.costs import NONE
 
 
 def arranged(circuit: Circuit, order: Ints) -> Ints | None:
-    """A cycle close to `order` that keeps the rules, perhaps on missing arcs; None if none is found.
+    """A cycle close to `order` that keeps the rules, if one is found. It may use missing arcs.
 
     Each fixed path moves as one block to where its first node is. A block then waits until those
     that must precede it are placed.

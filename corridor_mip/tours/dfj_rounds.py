@@ -32,7 +32,7 @@ def dfj_model(graph: Graph, cities: Cities, deadline: Deadline, lazy: bool = Tru
     if not lazy:
         if cities.count > _MOST_ENUMERATED_NODES:
             raise LimitError(
-                f"{cities.count} cities need about 2**{cities.count - 1} subtour rows; they are written out "
+                f"there are about 2**{cities.count - 1} subtour rows, and they are written out "
                 f"for up to {_MOST_ENUMERATED_NODES} cities. DFJ() adds them as needed."
             )
         for count in range(2, graph.size - 1):

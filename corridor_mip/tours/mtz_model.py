@@ -51,7 +51,6 @@ class MTZModel(Assignment):
             self.add(self._corridor_rows(width, 2 * width + 1 if tighten else circuit.size))
         self.add(self._precedes(*pair) for pair in precedences.direct_pairs(circuit).tolist())
         self.own_objective = objective_terms(self.model)
-        self.own_rows = self.model.problem.numConstraints()
         if tsp.constraints is not None:
             self._add_users_rows(tsp.constraints(self.model))
             self._settle_users_changes()

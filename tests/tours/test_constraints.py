@@ -107,6 +107,33 @@ def test_cities_can_be_named_by_label():
     assert (1, 4) in brute.legs_of(route)
 
 
+def test_tight_time_windows_on_many_stops_get_a_start():
+    rng = np.random.default_rng(0)
+    minutes = rng.integers(5, 30, (50, 50)).tolist()
+    hidden = [0, *rng.permutation(range(1, 50)).tolist()]
+
+    def arrivals(route):
+        legs = [minutes[a][b] for a, b in itertools.pairwise(route)]
+        return dict(zip(route, itertools.accumulate(legs, initial=0), strict=True))
+
+    windows = {
+        city: (due - int(rng.integers(50)), due + 5) for city, due in arrivals(hidden).items()
+    }
+
+    def constraints(model):
+        begin = {city: model.problem.add_variable(f"t{city}", 0) for city in model.u}
+        for city, (opens, closes) in windows.items():
+            yield from (begin[city] >= opens, begin[city] <= closes)
+        for (i, j), x in model.x.items():
+            if j:
+                yield begin[i] + minutes[i][j] - 2000 * (1 - x) <= begin[j]
+
+    route, now = cm.solve(cm.TSP(minutes, constraints=constraints), max_iterations=0).solution, 0
+    for a, b in itertools.pairwise(route):
+        now = max(now + minutes[a][b], windows[b][0])
+        assert now <= windows[b][1]
+
+
 def unbounded(model):
     model.problem.objective += model.problem.add_variable("free")
 

@@ -1,11 +1,11 @@
 """``auto`` for a TSP with the user's own constraints, which only MTZ can see."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable
 
 import numpy as np
 
-from corridor_mip.core.arrays import Ints
 from corridor_mip.core.results import Step
 from corridor_mip.core.search import Search
 from corridor_mip.tours import mtz
@@ -17,12 +17,14 @@ from corridor_mip.tours.graphs import TourCorridor
 from corridor_mip.tours.heuristics.quick_tours import quick_tours
 from corridor_mip.tours.position_corridor import PositionCorridor
 from corridor_mip.tours.problem import circuit_of, cycle_of
+from corridor_mip.tours.repair import with_wanted_positions
 from corridor_mip.tours.steps import step_to, value_of
 
 _SOLVED_WHOLE = 10  # up to this many nodes, no corridor is quicker than the whole model
 _MOST_WHOLE_NODES = 100
-_STALLED_STEPS = 8  # without a gain, after which the whole model gets its turn
-_STEP_SHARE, _WHOLE_SHARE = 0.06, 0.5  # of the time limit
+_MOST_PROVED = 30  # beyond this the whole model gives a bound, but hardly a proof
+_STALLED_STEPS = 6
+_STEP_SHARE, _BOUND_SHARE, _PROOF_SHARE = 0.03, 0.15, 0.5  # of the time limit
 _COUNTED_NODES = 300  # of branch and bound in a step, where the clock may not decide
 _NEW_NEIGHBOURS = 8  # the cities beside which a freed city may go
 
@@ -34,50 +36,68 @@ class ConstrainedPlan:
         self.search, self.tsp = search, search.problem
         self.circuit = circuit_of(self.tsp)
         self.free_routes: list[list[int]] = []
-
-    @property
-    def best(self) -> Ints:
-        return cycle_of(self.tsp, self.search.state.best_solution)
+        self.levels: dict[int, int] = defaultdict(lambda: 1)  # the size of each kind
 
     def run(self) -> None:
         search, size = self.search, self.circuit.size
         if size <= _SOLVED_WHOLE:
             self._step(None, "mtz", share=None)
-        else:
-            self._try_free_tours()
+        whole_tried_at = math.inf if size <= _MOST_WHOLE_NODES else -math.inf
+        seeds = [] if search.should_stop() else self._seeds()
+        while not search.should_stop():
+            self._descend()
+            if search.should_stop():
+                return
+            if seeds:
+                search.record_reseed(seeds.pop())
+                continue
+            if search.state.objective > search.state.best_objective:
+                search.record_reseed(search.state.best_solution)
+            if search.state.best_objective < whole_tried_at and not search.should_stop():
+                self._step(None, "mtz", _PROOF_SHARE if size <= _MOST_PROVED else _BOUND_SHARE)
+                whole_tried_at = search.state.best_objective
+
+    def _descend(self) -> None:
+        """Improve the incumbent until some steps in a row gain nothing."""
+        search, stalled = self.search, 0
         kinds: list[tuple[str, Callable[[int], TourCorridor]]] = [
-            ("arc-corridor", self._freeing),
             ("position-corridor", lambda level: PositionCorridor(1 + level, limit_jumps=False)),
             ("arc-corridor", self._freeing),
             ("arc-corridor", lambda level: ArcCorridor(level, tours=self.free_routes)),
+            ("arc-corridor", self._freeing),
         ]
-        levels = dict.fromkeys((corridor_at for _, corridor_at in kinds), 1)
-        whole_tried_at = math.inf if size <= _MOST_WHOLE_NODES else -math.inf
-        while not search.should_stop():
-            before = search.state.best_objective
-            if search.state.stalled_iterations >= _STALLED_STEPS and before < whole_tried_at:
-                self._step(None, "mtz", _WHOLE_SHARE)
-                whole_tried_at = search.state.best_objective
-                continue
-            source, corridor_at = kinds[search.state.iteration % len(kinds)]
-            step = self._step(corridor_at(levels[corridor_at]), source, _STEP_SHARE)
-            change = -1 if not step.is_exact else int(step.objective >= before)
-            levels[corridor_at] = int(np.clip(levels[corridor_at] + change, 1, size))
+        while stalled < _STALLED_STEPS and not search.should_stop():
+            kind, before = search.state.iteration % len(kinds), search.state.objective
+            source, corridor_at = kinds[kind]
+            step = self._step(corridor_at(self.levels[kind]), source, _STEP_SHARE)
+            stalled = 0 if step.objective < before else stalled + 1
+            change = -2 if not step.is_exact else min(stalled, 1)
+            self.levels[kind] = int(np.clip(self.levels[kind] + change, 1, self.circuit.size))
 
-    def _try_free_tours(self) -> None:
-        """Good tours that ignore the constraints may keep them all the same, either way round."""
-        search, circuit = self.search, self.circuit
-        share = search.deadline.within(self._seconds(2 * _STEP_SHARE))
-        for cycle in quick_tours(circuit, self.best, search.rng, share):
+    def _seeds(self) -> list[list[int]]:
+        """Good tours that ignore the constraints, where little makes them keep those after all.
+
+        The best of them, or of the start, becomes the incumbent. The rest come worst first.
+        """
+        search, circuit, tsp = self.search, self.circuit, self.tsp
+        share = search.deadline.within(self._seconds(_BOUND_SHARE))
+        start = search.state.solution
+        values = {tuple(start): search.state.objective}
+        for cycle in quick_tours(circuit, cycle_of(tsp, start), search.rng, share):
             self.free_routes.append(circuit.route_of(cycle))
-            for way in (cycle, circuit.from_home(cycle[::-1].copy())):
-                is_allowed = not search.should_stop() and circuit.is_feasible(way)
-                if is_allowed and (value := value_of(self.tsp, way)) < search.state.best_objective:
-                    search.record_step(Step(circuit.route_of(way), value), "local-search")
+            for way in (cycle, cycle[::-1].copy()):
+                if circuit.is_feasible(way) and not search.deadline.has_passed():
+                    moved = with_wanted_positions(tsp, circuit.from_home(way), search.deadline)
+                    values[tuple(circuit.route_of(moved))] = value_of(tsp, moved)
+        feasible = (route for route, value in values.items() if value < math.inf)
+        *seeds, best = map(list, sorted(feasible, key=values.__getitem__, reverse=True))
+        if best != start:
+            search.record_reseed(best)
+        return seeds
 
     def _freeing(self, level: int) -> ArcCorridor:
         """Arcs that let some cities leave the route, and join it again near where they lie."""
-        rng, route = self.search.rng, np.array(self.search.state.best_solution)
+        rng, route = self.search.rng, np.array(self.search.state.solution)
         count, circuit = min(2 + 2 * level, len(route) - 1), self.circuit
         legs = np.array(self.tsp.legs(route))
         # Begin at a long leg more often than at a short one.
@@ -95,7 +115,7 @@ class ConstrainedPlan:
         return ArcCorridor(0, arcs=np.concatenate(arcs).tolist())
 
     def _step(self, corridor: TourCorridor, source: str, share: float | None) -> Step:
-        search, cycle = self.search, self.best
+        search, cycle = self.search, cycle_of(self.tsp, self.search.state.solution)
         deadline = search.deadline.within(None if share is None else self._seconds(share))
         options = {"mip_max_nodes": _COUNTED_NODES} if search.is_repeatable and share else None
         finding = mtz.find(self.tsp, corridor, cycle, deadline, options=options)

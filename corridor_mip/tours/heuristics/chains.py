@@ -152,7 +152,7 @@ class LinKernighan:
 
     @cached_property
     def _ordered_pairs(self) -> Ints:
-        """Pairs of nodes that are in order from home just if the precedences and fixed arcs hold."""
+        """Pairs that are in order from home just if the precedences and fixed arcs hold."""
         circuit, home = self.circuit, self.circuit.home or 0
         pairs = direct_pairs(circuit).tolist()
         if not self.network.exits:
