@@ -76,7 +76,7 @@ def _arcs(problem: TSP, route: list[int]) -> Ints:
 def _frame(ax: Axes, problem: TSP, points: Any) -> None:
     room = 0.07 * np.ptp(points, axis=0).max()  # for labels; an equal aspect eats plain margins
     ax.update_datalim([points.min(axis=0) - room, points.max(axis=0) + room])
-    ax.autoscale_view()
+    ax.margins(0)
     if is_geographic(problem):
         latitude = np.radians(np.clip(points[:, 1].mean(), -80, 80))
         ax.set_aspect(1 / np.cos(latitude), adjustable="datalim")
