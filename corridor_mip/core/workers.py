@@ -4,12 +4,12 @@ Threads need no main guard and work in notebooks. They run at once because kerne
 release the GIL.
 """
 
+import time
 import warnings
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from typing import Any, NamedTuple, Self, TypeVar
 
-from corridor_mip.core import clock
 from corridor_mip.core.search import Search
 
 Value = TypeVar("Value")
@@ -128,8 +128,8 @@ class Workers:
     def _wait(self, futures: list[Future[Any]], for_all: bool) -> None:
         while not (all if for_all else any)(future.done() for future in futures):
             if self._given_up_at is None and self.deadline.has_passed():
-                self._given_up_at = clock.now() + _GRACE_SECONDS
-            if self._given_up_at is not None and clock.now() >= self._given_up_at:
+                self._given_up_at = time.monotonic() + _GRACE_SECONDS
+            if self._given_up_at is not None and time.monotonic() >= self._given_up_at:
                 return
             try:
                 wait([f for f in futures if not f.done()], _POLL_SECONDS, FIRST_COMPLETED)

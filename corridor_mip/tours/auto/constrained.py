@@ -121,7 +121,8 @@ class ConstrainedPlan:
         finding = mtz.find(self.tsp, corridor, cycle, deadline, options=options)
         step = step_to(self.tsp, corridor, cycle, finding)
         if corridor is None:
-            search.record_bound(trusted_bound(finding.bound, step.objective))
+            magnitude = sum(map(abs, self.tsp.legs(step.solution)))
+            search.record_bound(trusted_bound(finding.bound, step.objective, magnitude))
         search.corridor = corridor
         search.record_step(step, source)
         return step

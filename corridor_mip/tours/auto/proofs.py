@@ -1,6 +1,5 @@
 """Proves a tour optimal: reduced-cost fixing gives an arc corridor that holds every better tour."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -34,10 +33,10 @@ def prove(
     from corridor_mip.tours import dfj  # PuLP is slow to import, so the worker does it
 
     finding = dfj.find(circuit, graph, cycle, deadline, blossoms=True, most_nodes=most_nodes)
-    return replace(finding, bound=trusted_bound(finding.bound, circuit.length(cycle)))
+    magnitude = float(np.abs(graph.costs[graph.is_on(cycle)]).sum())
+    return replace(finding, bound=trusted_bound(finding.bound, circuit.length(cycle), magnitude))
 
 
-def trusted_bound(bound: float, objective: float) -> float:
-    """A solver's bound, lowered by more than its tolerances, so that it alone proves nothing."""
-    bound = min(bound, objective)
-    return bound - 1e-7 * max(abs(bound), abs(objective)) if math.isfinite(bound) else -math.inf
+def trusted_bound(bound: float, objective: float, magnitude: float) -> float:
+    """A solver's bound, lowered by more than its tolerances on costs that total `magnitude`."""
+    return min(bound, objective) - 1e-7 * max(magnitude, abs(objective))
