@@ -16,7 +16,7 @@ def blocks_of(page):
     return re.findall(r"^```python\n(.*?)^```", page.read_text("utf-8"), re.DOTALL | re.MULTILINE)
 
 
-@pytest.mark.parametrize("page", filter(blocks_of, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [*filter(blocks_of, PAGES)], ids=lambda page: page.name)
 def test_a_page_runs_and_prints_what_it_says(page, tmp_path, monkeypatch, capsys):
     """A comment ``# -> text`` promises that its block prints that text."""
     monkeypatch.chdir(tmp_path)

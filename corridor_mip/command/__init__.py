@@ -14,7 +14,7 @@ __all__ = ["main"]
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command on `argv`, or else on this process's arguments, and return its exit code."""
     code = _run(argv)
-    is_solver_busy = any(thread.name == "corridor-mip-highs" for thread in threading.enumerate())
+    is_solver_busy = any(each.name.startswith("corridor-mip") for each in threading.enumerate())
     if argv is None and is_solver_busy:
         os._exit(code)  # all is written and flushed, and Python would wait for the thread
     return code
