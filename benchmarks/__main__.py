@@ -19,7 +19,7 @@ def main() -> None:
     parser.add_argument("data", type=Path, help="the folder of public instances")
     parser.add_argument("suites", nargs="*", help=f"default: all of {', '.join(SUITES)}")
     parser.add_argument("--write", action="store_true", help="put the tables into the page")
-    arguments = parser.parse_args()
+    arguments = parser.parse_intermixed_args()
     if unknown := set(arguments.suites) - set(SUITES):
         parser.error(f"no suite is called {', '.join(sorted(unknown))}")
     if not (arguments.data / "tsplib" / "optima.csv").exists():

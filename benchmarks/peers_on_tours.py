@@ -13,7 +13,7 @@ from corridor_mip.tours.problem import circuit_of
 
 SECONDS = 10
 # elkai takes no time limit, so it makes one run of LKH and is cut off here.
-LONGEST_RUN = 40
+LONGEST_RUN = 20
 NAMES = ("kroA200", "pcb442", "rat783", "pr1002", "d1291", "fl1577", "pr2392", "fnl4461")
 PEERS = ("fast-tsp", "elkai", "or-tools")
 _MOST_MTZ_CITIES = 500  # beyond this the model is not even built in the time
