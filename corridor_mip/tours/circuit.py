@@ -53,6 +53,14 @@ class Circuit:
         """Whether it has rules that the cost of an arc cannot express."""
         return len(self.precedences) + len(self.fixed_edges) > 0
 
+    @property
+    def base_costs(self) -> Costs:
+        """The costs with no arc fixed."""
+        return plain_costs(self.costs.kind, self.costs.rounding, self.costs.table)
+
+    def without_precedences(self) -> "Circuit":
+        return replace(self, precedences=self.precedences[:0])
+
     def cycle_of(self, route: Ints) -> Ints:
         return np.concatenate([[self.size - 1], route]) if self.is_open else route
 
@@ -126,7 +134,7 @@ class Circuit:
         edges = np.sort(np.concatenate([self.fixed_edges, self.fixed_arcs]), axis=1)
         return replace(
             self,
-            costs=plain_costs(self.costs.kind, self.costs.rounding, self.costs.table),
+            costs=self.base_costs,
             fixed_arcs=self.fixed_arcs[:0],
             fixed_edges=np.unique(edges, axis=0),
         )

@@ -12,6 +12,7 @@ from corridor_mip.core.clock import Deadline
 from corridor_mip.core.errors import InputError
 from corridor_mip.mip.solver import has_sos, linear
 from corridor_mip.tours import precedences
+from corridor_mip.tours.circuit import arcs_of
 from corridor_mip.tours.graphs import graph_on
 from corridor_mip.tours.model import Assignment, TourModel
 from corridor_mip.tours.problem import TSP, circuit_of, cities_of
@@ -137,6 +138,14 @@ class MTZModel(Assignment):
             raise InputError("HiGHS has no SOS constraints: use binary variables")
         if problem.sense != pulp.LpMinimize:
             raise InputError("a route's model minimises: subtract rewards from its objective")
+
+
+def untied_model(tsp: TSP, cycle: Ints, deadline: Deadline) -> MTZModel:
+    """The user's rows on the arcs of one cycle, with no rows that tie `u` to those arcs."""
+    arcs = arcs_of(cycle)
+    return MTZModel(
+        tsp, cycle, arcs, width=None, tighten=False, deadline=deadline, ties_u_to_x=False
+    )
 
 
 def objective_terms(model: TourModel) -> dict[str | None, float]:

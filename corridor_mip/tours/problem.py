@@ -248,7 +248,7 @@ def started_at(tsp: TSP, start: int) -> TSP:
     """A copy of a TSP with a free start that starts at this city. The costs are shared."""
     circuit, pinned = tsp._circuit, copy.copy(tsp)
     pinned._set_up(
-        plain_costs(*circuit.costs[:3]),
+        circuit.base_costs,
         circuit.has_whole_costs,
         labels=tsp.labels,
         start=start,

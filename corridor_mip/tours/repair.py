@@ -10,8 +10,7 @@ from corridor_mip.core.errors import InfeasibleError
 from corridor_mip.mip.highs import FIRST_SOLUTION
 from corridor_mip.mip.solver import Solver, total
 from corridor_mip.tours import mtz
-from corridor_mip.tours.circuit import arcs_of
-from corridor_mip.tours.mtz_model import MTZModel
+from corridor_mip.tours.mtz_model import untied_model
 from corridor_mip.tours.position_corridor import PositionCorridor, holds_every_tour
 from corridor_mip.tours.problem import TSP, circuit_of
 from corridor_mip.tours.steps import value_of
@@ -68,7 +67,7 @@ def with_wanted_positions(tsp: TSP, cycle: Ints, deadline: Deadline) -> Ints:
 def _least_shifts(tsp: TSP, cycle: Ints, deadline: Deadline) -> Ints | None:
     """How far each `u` has to move, in a model of the cycle's arcs that leaves it free."""
     try:
-        model = MTZModel(tsp, cycle, arcs_of(cycle), None, False, deadline, ties_u_to_x=False)
+        model = untied_model(tsp, cycle, deadline)
         problem, present = model.model.problem, inverse(cycle) - circuit_of(tsp).is_open
         moves = [problem.add_variable(f"move_of_u_{node}", 0) for node in range(len(cycle))]
         for u, move, position in zip(model.u, moves, present.tolist(), strict=True):

@@ -10,15 +10,14 @@ from corridor_mip.core.arrays import Ints, inverse
 from corridor_mip.core.clock import Deadline
 from corridor_mip.mip.solver import constraints_of, limits_of
 from corridor_mip.tours.arranging import arranged
-from corridor_mip.tours.circuit import arcs_of
-from corridor_mip.tours.mtz_model import MTZModel
+from corridor_mip.tours.mtz_model import MTZModel, untied_model
 from corridor_mip.tours.problem import TSP, circuit_of
 
 
 def in_order_of_windows(tsp: TSP, cycle: Ints, deadline: Deadline) -> Ints:
     """The cities by the middles of their windows; `cycle` itself if there seem to be none."""
     try:
-        windows = _windows(MTZModel(tsp, cycle, arcs_of(cycle), None, False, deadline, False))
+        windows = _windows(untied_model(tsp, cycle, deadline))
     except TimeoutError:
         return cycle
     bounded = {city: window for city, window in windows.items() if np.isfinite(window).all()}

@@ -89,10 +89,10 @@ class LinKernighan:
 
     def _by_clumps(self, cycle: Ints | None, seed: int, deadline: Deadline) -> Ints | None:
         """A tour from a search on the clumps of `cycle`, for every other seed and if it has any."""
-        view = replace(
-            self.circuit, precedences=self.circuit.precedences[:0]
-        ).undirected_if_possible()
-        if cycle is None or seed % 2 or not view.is_undirected or view.length(cycle) == np.inf:
+        if cycle is None or seed % 2:
+            return None
+        view = self.circuit.without_precedences().undirected_if_possible()
+        if not view.is_undirected or view.length(cycle) == np.inf:
             return None
         clumps = Clumps(view, cycle)
         if not clumps.are_few or len(clumps.leaders) < FEWEST_NODES:
@@ -158,13 +158,12 @@ class LinKernighan:
         if not self.network.exits:
             for tail, head in circuit.fixed_arcs.tolist():
                 other = next(node for node in range(3) if node not in (tail, head))
-                pairs.append(
-                    [head, other]
-                    if tail == home
-                    else [other, tail]
-                    if head == home
-                    else [tail, head]
-                )
+                if tail == home:  # the head comes first
+                    pairs.append([head, other])
+                elif head == home:  # the tail comes last
+                    pairs.append([other, tail])
+                else:
+                    pairs.append([tail, head])
         elif pairs:  # the tour runs from an entrance to its exit
             pairs.append([int(home == 0), int(home == 0) + self.network.exits])
         is_implied = circuit.is_reversible and not len(circuit.precedences)

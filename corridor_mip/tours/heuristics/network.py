@@ -12,7 +12,7 @@ import numpy as np
 from corridor_mip.core.arrays import Bools, Floats, Ints
 from corridor_mip.core.jit import inline_kernel, kernel
 from corridor_mip.tours.circuit import Circuit, rotated
-from corridor_mip.tours.costs import NONE, Costs, arc_cost, arc_costs, plain_costs
+from corridor_mip.tours.costs import NONE, Costs, arc_cost, arc_costs
 from corridor_mip.tours.graphs import distinct
 from corridor_mip.tours.metrics import spatial_points
 from corridor_mip.tours.neighbours import nearest_cities
@@ -35,8 +35,7 @@ def network_of(circuit: Circuit) -> Network:
     missing_cost = missing_cost_of(circuit)
     has_few_arcs = circuit.fixed_arcs_between_cities <= _MOST_UNDIRECTED_ARCS
     if circuit.has_symmetric_table and (has_few_arcs or len(circuit.fixed_edges)):
-        costs = plain_costs(*circuit.costs[:3])
-        return Network(costs, 0, circuit.partners(), missing_cost)
+        return Network(circuit.base_costs, 0, circuit.partners(), missing_cost)
     partners = np.full((2 * circuit.size, 2), NONE)
     partners[:, 0] = np.roll(np.arange(2 * circuit.size), circuit.size)
     return Network(circuit.costs, circuit.size, partners, missing_cost)
@@ -47,7 +46,7 @@ def missing_cost_of(circuit: Circuit) -> float:
     table = circuit.costs.table
     if circuit.has_points:  # by the triangle inequality, through city 0
         cities = np.arange(len(table))
-        longest = 2 * arc_costs(plain_costs(*circuit.costs[:3]), 0 * cities, cities).max()
+        longest = 2 * arc_costs(circuit.base_costs, 0 * cities, cities).max()
     else:
         longest = max(table.max(where=table < np.inf, initial=0.0), -table.min())
     return float(2 * circuit.size * longest) or 1.0

@@ -38,7 +38,7 @@ def tour_despite_missing_arcs(
     if circuit.size < FEWEST_NODES or deadline.has_passed():
         return None
     # Lin-Kernighan is far better at this than or-opt, so precedences are left for later.
-    loose = LinKernighan.on_neighbours(replace(circuit, precedences=circuit.precedences[:0]))
+    loose = LinKernighan.on_neighbours(circuit.without_precedences())
     free = _until_feasible(loose, loose.restart(None, 0, deadline), rng, deadline)
     if (cycle := replace(loose, circuit=circuit).bent_to_rules(free)) is None:
         return None
