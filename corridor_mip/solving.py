@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import Any, Literal
 
 from corridor_mip.core.arrays import whole_number
+from corridor_mip.core.clock import Clock
 from corridor_mip.core.errors import InputError, LimitError
 from corridor_mip.core.family import Family
 from corridor_mip.core.loop import run_corridor_method
@@ -106,7 +107,7 @@ def solve(
         if limits.is_open_ended:
             limits = replace(limits, time_limit=_DEFAULT_SECONDS, patience=_DEFAULT_PATIENCE)
 
-    with ExitStack() as stack:
+    with Clock().in_use(), ExitStack() as stack:
         callbacks = [] if callback is None else [callback]
         if progress:
             callbacks.append(stack.enter_context(progress_bar(limits)))

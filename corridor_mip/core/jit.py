@@ -6,22 +6,18 @@ slices of work that take a fraction of a second.
 
 import gc
 import logging
-import zlib
+import time
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
-from pathlib import Path
 from types import FunctionType
 from typing import Any, TypeVar
 
-import numba
-from numba.core import event
-from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import is_jitted
 
-from corridor_mip.core import clock
-from corridor_mip.core.compiler import WholeProgramCompiler, widen_arguments
+from corridor_mip.core import clock, kernel_cache
+from corridor_mip.core.compiler import dispatcher_of
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -29,6 +25,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _MOST_INTERPRETED_STEPS = 100_000
 _steps_asked: Counter[Any] = Counter()
 _eager_blocks: list[None] = []
+_compilations: list[None] = []  # one for each that is under way
 
 
 def kernel(function: Function) -> Function:
@@ -60,14 +57,12 @@ def inline_kernel(function: Function) -> Function:
 
 def is_ready(function: Any) -> bool:
     """Whether a kernel is loaded or cached, so that calling it will hardly have to wait."""
-    if _eager_blocks or getattr(function, "signatures", True):
-        return True
-    files = f"*.{function.py_func.__qualname__}-*.nbi"
-    return has_cache(function) and any(Path(function.stats.cache_path).glob(files))
+    is_loaded = bool(getattr(function, "signatures", True))
+    return bool(_eager_blocks) or is_loaded or kernel_cache.is_stored(function)
 
 
 def has_cache(function: Any) -> bool:
-    return is_jitted(function) and function.stats.cache_path is not None
+    return is_jitted(function) and kernel_cache.folder_of(function) is not None
 
 
 @contextmanager
@@ -111,77 +106,47 @@ def _as_python(function: Any) -> Any:
 
 def finish_compiling() -> None:
     """Wait for a kernel that another thread is compiling, so that it reaches the cache."""
-    with global_compiler_lock:
-        pass
+    while _compilations:
+        time.sleep(0.02)
 
 
 def _compile(function: Function, **options: bool) -> Function:
-    # A callee inherits _nrt from its caller unless it states its own.
-    dispatcher = numba.njit(
-        nogil=True,
-        error_model="numpy",
-        no_cfunc_wrapper=True,
-        pipeline_class=WholeProgramCompiler,
-        **{"_nrt": True, **options},
-    )(function)
-    if not is_jitted(dispatcher):  # NUMBA_DISABLE_JIT is set
-        return dispatcher
-    widen_arguments(dispatcher)
-    dispatcher.compile = _compiling()(dispatcher.compile)  # which also loads from the cache
-    if not options.get("no_cpython_wrapper"):
-        function.__qualname__ += f"_{_source_stamp()}"  # this names its files in the cache
-        try:
-            dispatcher.enable_caching()
-        except RuntimeError:  # neither the package's folder nor the user's cache is writable
-            _NOTICE.is_cached = False
+    options = {"_nrt": True, **options}  # a callee inherits it unless it states its own
+    is_called_by_python = not options.get("no_cpython_wrapper")
+    if is_called_by_python:  # its name is that of its files in the cache
+        function.__qualname__ += f"_{kernel_cache.source_stamp(function.__code__.co_filename)}"
+    try:
+        dispatcher = dispatcher_of(function, is_called_by_python, **options)
+    except RuntimeError:  # neither the package's folder nor the user's cache is writable
+        dispatcher = dispatcher_of(function, False, **options)
+    if is_jitted(dispatcher) and is_called_by_python:
+        # That method also loads from the cache.
+        dispatcher.compile = _compiling(dispatcher)(dispatcher.compile)
     return dispatcher
 
 
 @contextmanager
-def _compiling() -> Iterator[None]:
+def _compiling(dispatcher: Any) -> Iterator[None]:
     was_collecting = gc.isenabled()
     gc.disable()  # which would take a tenth of the time, and find little
+    _compilations.append(None)
     try:
         with clock.paused():
+            if not dispatcher.signatures and not kernel_cache.is_stored(dispatcher):
+                _give_notice(has_cache(dispatcher))
             yield
     finally:
+        _compilations.pop()
         if was_collecting:
             gc.enable()
 
 
 @cache
-def _source_stamp() -> str:
-    """Changes whenever any kernel does.
-
-    Numba's cache watches only a kernel's own file, and outlives an upgrade. It would keep a kernel
-    that has an old version of another file's compiled in.
-    """
-    sources = (path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py")))
-    kernels = (source for source in sources if b"core.jit import" in source or b"numba" in source)
-    return f"{zlib.crc32(b''.join(kernels)):08x}"
-
-
-class _Notice(event.Listener):
+def _give_notice(is_cached: bool) -> None:
     """Says once why the run is slow to start."""
-
-    is_cached, _is_given = True, False
-
-    def on_start(self, compilation: Any) -> None:
-        module = str(compilation.data["dispatcher"].py_func.__module__)
-        if module.startswith("corridor_mip") and not self._is_given:
-            self._is_given = True
-            sequel = (
-                "they are kept for later runs"
-                if self.is_cached
-                else "every run will, until NUMBA_CACHE_DIR names a folder that can keep them"
-            )
-            logging.getLogger("corridor_mip").info(
-                f"compiling kernels that are not in the cache; {sequel}"
-            )
-
-    def on_end(self, compilation: Any) -> None:
-        pass
-
-
-_NOTICE = _Notice()
-event.register("numba:compile", _NOTICE)
+    sequel = (
+        "they are kept for later runs"
+        if is_cached
+        else "every run will, until NUMBA_CACHE_DIR names a folder that can keep them"
+    )
+    logging.getLogger("corridor_mip").info(f"compiling kernels that are not in the cache; {sequel}")

@@ -8,8 +8,10 @@ import time
 import warnings
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from functools import partial
 from typing import Any, NamedTuple, Self, TypeVar
 
+from corridor_mip.core import clock
 from corridor_mip.core.search import Search
 
 Value = TypeVar("Value")
@@ -106,12 +108,13 @@ class Workers:
         return results
 
     def _submit(self, task: Callable[[], Any], take: Callable[[Any], object], local: bool) -> _Job:
+        on_our_clock = partial(clock.current().run, task)
         if self._executor is not None and not local:
             try:
-                return _Job(task, self._executor.submit(task), False, take)
+                return _Job(task, self._executor.submit(on_our_clock), False, take)
             except Exception as error:  # executors share no class for "broken" or "closed"
                 self._drop_executor(error)
-        return _Job(task, self._threads.submit(task), True, take)
+        return _Job(task, self._threads.submit(on_our_clock), True, take)
 
     def _hand_over_finished(self) -> None:
         for name, job in list(self._jobs.items()):

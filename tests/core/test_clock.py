@@ -1,17 +1,21 @@
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
 
 import pytest
 
 from corridor_mip.core import clock
+from corridor_mip.core.search import Search
+from corridor_mip.core.stopping import Limits
+from corridor_mip.core.workers import Workers
 
 
 @pytest.fixture
 def wall(monkeypatch):
     wall = SimpleNamespace(seconds=0.0, perf_counter=lambda: wall.seconds)
     monkeypatch.setattr(clock, "time", wall)
-    monkeypatch.setattr(clock, "_pauses", (0.0, None))
-    monkeypatch.setattr(clock, "_pausers", 0)
-    return wall
+    with clock.Clock().in_use():
+        yield wall
 
 
 @pytest.mark.parametrize("ends", [(0, 1), (1, 0)])
@@ -32,3 +36,27 @@ def test_the_clock_runs_again_after_an_error(wall):
         raise ImportError
     wall.seconds += 2
     assert clock.now() == 2
+
+
+def compile_for_a_minute(wall):
+    with clock.paused():
+        wall.seconds += 60
+
+
+def test_a_pause_in_another_thread_does_not_stop_this_clock(wall):
+    deadline, other = (
+        clock.Deadline(100),
+        threading.Thread(target=compile_for_a_minute, args=[wall]),
+    )
+    other.start()
+    other.join()
+    assert deadline.remaining() == 40
+
+
+@pytest.mark.parametrize("local", [True, False])
+def test_a_pause_in_a_worker_stops_the_clock_of_its_search(wall, local):
+    with ThreadPoolExecutor(1) as executor:
+        search = Search(None, Limits(time_limit=100), executor=executor)
+        with Workers(search) as workers:
+            workers.map([lambda: compile_for_a_minute(wall)], local)
+    assert (wall.seconds, search.deadline.remaining()) == (60, 100)

@@ -9,11 +9,12 @@ makes every layer the same.
 
 import threading
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
+from corridor_mip.core import clock
 from corridor_mip.core.arrays import Ints
 from corridor_mip.core.clock import Deadline
 from corridor_mip.core.errors import LimitError
@@ -102,7 +103,9 @@ def require_memory(width: int, needed: Callable[[int], int], limit: float, subje
 def prepare(build: Callable[[int], object], width: int, deadline: Deadline) -> None:
     """Fill the cache of `build`, or raise `TimeoutError`. A wide graph takes seconds to build."""
     if width > _WIDEST_BUILT_AT_ONCE and not deadline.has_passed():
-        builder = threading.Thread(target=build, args=(width,), daemon=True)
+        builder = threading.Thread(
+            target=clock.current().run, args=(partial(build, width),), daemon=True
+        )
         builder.start()
         while builder.is_alive() and not deadline.has_passed():
             builder.join(0.02)

@@ -11,10 +11,10 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 from corridor_mip.core.arrays import Floats, Ints
+from corridor_mip.core.bits import trailing_zeros
 from corridor_mip.core.jit import inline_kernel, inner_kernel, lean_kernel
 from corridor_mip.tours.problem.costs import NONE
 

@@ -173,10 +173,10 @@ def test_a_counted_run_that_is_cut_short_is_not_lost(monkeypatch):
     assert result.objective < result.history[1].objective
 
 
-def test_a_run_may_take_no_time_because_another_thread_has_stopped_the_clock():
+def test_a_run_may_take_no_time_because_a_worker_has_stopped_the_clock(monkeypatch):
     tsp = cm.TSP.from_points(np.random.default_rng(0).random((1600, 2)))
-    with clock.paused():
-        result = cm.solve(tsp, max_iterations=4, workers=1)
+    monkeypatch.setattr(clock.Clock, "now", lambda _: 0.0)
+    result = cm.solve(tsp, max_iterations=4, workers=1)
     assert result.gap < 0.012
 
 
