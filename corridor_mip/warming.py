@@ -1,21 +1,12 @@
 """`warm_up`: compiles every kernel, by solving a small problem of each kind."""
 
-from functools import partial
-
 import numpy as np
 
 from corridor_mip.core.clock import Deadline
 from corridor_mip.core.jit import compiling_everything
 from corridor_mip.formats.text.cells import numbers
-from corridor_mip.milp.heuristics.budget import Budget
-from corridor_mip.milp.heuristics.local_search import LocalSearch
-from corridor_mip.milp.heuristics.propagation import Domains
-from corridor_mip.milp.heuristics.reduction import reduced
-from corridor_mip.milp.heuristics.rough_lp import RoughLP
-from corridor_mip.milp.heuristics.walks import Walk, walked
-from corridor_mip.milp.problem.sparse_model import sparse_model_of
+from corridor_mip.milp.auto.kernels import load_kernels
 from corridor_mip.sequences.problems import Latency, WeightedTardiness
-from corridor_mip.solver.linear_model import LinearModel, Rows
 from corridor_mip.solving import solve
 from corridor_mip.stages.problems.knapsack import Knapsack
 from corridor_mip.tours.bounds.completion import by_assignment, by_walks
@@ -39,7 +30,7 @@ def warm_up() -> None:
         _plain_routes(rng)
         _routes_with_conditions(rng)
         _other_problems(rng)
-        _any_milp(rng)
+        load_kernels(Deadline())
 
 
 def _plain_routes(rng: np.random.Generator) -> None:
@@ -76,15 +67,3 @@ def _other_problems(rng: np.random.Generator) -> None:
     ):
         solve(problem, max_iterations=2)
     solve(Knapsack(weights, durations, 50), "dp", max_iterations=1)
-
-
-def _any_milp(rng: np.random.Generator) -> None:
-    zeros, ones, is_integer = np.zeros(3), np.ones(3), np.ones(3, dtype=bool)
-    row = Rows(np.zeros(1), np.ones(1), np.array([0, 3]), np.arange(3), ones)
-    model = sparse_model_of(LinearModel(-ones, 0.0, zeros, ones, is_integer, row))
-    budget = partial(Budget, Deadline(), 0.001, True)
-    RoughLP(model).improve(budget())
-    LocalSearch(model, zeros, 0).run(budget())
-    Domains(model).fix(np.arange(3), ones, budget())
-    reduced(model, is_integer, zeros)
-    walked(model, Walk(np.arange(3), is_integer, 2, is_integer, np.ones(1), 1, 2), rng)

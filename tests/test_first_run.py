@@ -97,3 +97,18 @@ def test_a_cost_is_the_same_to_the_last_bit_without_compiling(metric):
     costs._price(*arguments, compiled)
     jit.interpreted(costs._price)(*arguments, interpreted)
     assert compiled.tolist() == interpreted.tolist()
+
+
+def test_a_milp_needs_no_kernel_but_those_that_it_loads_in_the_background():
+    script = """
+import corridor_mip as cm
+from corridor_mip.core import jit
+from corridor_mip.core.clock import Deadline
+from corridor_mip.milp.auto import kernels, whole_model
+from tests.milp.cases import STRUCTURED
+kernels.load_kernels(Deadline())
+whole_model.WholeModel.keep_up = lambda *_, **__: None
+jit.clock = None  # which any further compiling or loading would need
+print([len(cm.solve(build(), max_iterations=40).history) for build in STRUCTURED])
+"""
+    assert python("-c", script).stdout == "[41, 41, 41]\n"

@@ -45,21 +45,21 @@ def loss(problem, value, best):
 
 
 def check_claims(maker, seed, method, bounds):
-    """Solve the whole problem, and then one corridor. Returns whether a proof was claimed."""
+    """Solve the whole problem, and then one corridor. Returns what there was to check."""
     rng = np.random.default_rng(seed)
     try:
         problem, known = maker(rng)
     except cm.InputError:  # the sums are too large, and it says so
-        return False
+        return "nothing"
     options = {} if method == "auto" else {"corridor": None, "reseed": None}
     bounds.clear()
     try:
         result = cm.solve(problem, method, max_iterations=3, workers=1, **options)
     except cm.InfeasibleError:
         assert not known, seed
-        return True
+        return "proof"
     except cm.LimitError:
-        return False
+        return "nothing"
     pick = max if getattr(problem, "maximize", False) else min
     best, value = pick(known.values()), known[key(result.solution)]
     assert all(loss(problem, bound, best) <= 2e-9 for bound in bounds), seed
@@ -76,7 +76,7 @@ def check_claims(maker, seed, method, bounds):
         ).rows
         inside = pick(v for each, v in known.items() if corridor.contains(problem, incumbent, each))
         assert not row["is_exact"] or loss(problem, row["objective"], inside) <= 2e-9, seed
-    return result.is_optimal
+    return "proof" if result.is_optimal else "solution"
 
 
 @pytest.fixture
@@ -95,8 +95,8 @@ def bounds(monkeypatch):
 
 @each_case
 def test_claims_hold_and_many_are_made(maker, method, bounds):
-    proofs = [check_claims(maker, seed, method, bounds) for seed in SEEDS]
-    assert sum(proofs) >= len(SEEDS) / 4
+    checked = [check_claims(maker, seed, method, bounds) for seed in SEEDS]
+    assert checked.count("proof") >= len(SEEDS) / 4
 
 
 @each_case
@@ -104,17 +104,20 @@ def test_claims_hold_when_highs_is_cut_short(maker, method, bounds, monkeypatch)
     """Its runs end at the first solution, or before the first node, as a time limit ends them."""
     if method == "dp" or METHODS[maker] == ("auto",):
         pytest.skip("needs no HiGHS")
-    create = Highs.__init__
+    create, checked, runs = Highs.__init__, [], []
     for seed in SEEDS[::2]:
         limit = {"mip_max_improving_sols": 1} if seed % 4 else {"mip_max_nodes": 0}
 
         def cut_short(highs, options=None, limit=limit):
             is_fixed_tour = "mip_feasibility_tolerance" in (options or {})  # never cut short
             limits = {} if is_fixed_tour else {**limit, "presolve": "off"}
+            runs.append(limits)
             create(highs, {**(options or {}), **limits})
 
         monkeypatch.setattr(Highs, "__init__", cut_short)
-        check_claims(maker, seed, method, bounds)
+        checked.append(check_claims(maker, seed, method, bounds))
+    assert any(runs)
+    assert checked.count("nothing") <= len(checked) / 2
 
 
 def raised(function, change):

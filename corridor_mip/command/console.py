@@ -1,6 +1,5 @@
 """Results go to stdout and all else to stderr, whatever state those streams are in."""
 
-import logging
 import os
 import re
 import sys
@@ -11,6 +10,7 @@ from typing import TextIO
 
 from corridor_mip.command.arguments import READING_OPTIONS, ROUTE_OPTIONS, TIME_OPTIONS
 from corridor_mip.core.errors import InputError
+from corridor_mip.core.notices import telling
 
 SUCCESS, BAD_INPUT, INTERRUPTED = 0, 2, 130
 
@@ -57,23 +57,10 @@ def with_rows(message: str) -> str:
 @contextmanager
 def notices() -> Iterator[None]:
     """Pass the library's log and its warnings on to stderr."""
-    logger, handler = logging.getLogger("corridor_mip"), _Teller()
-    level = logger.level
-    logger.addHandler(handler)
-    logger.setLevel(logging.INFO)
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("default", UserWarning)
-            warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
-            yield
-    finally:
-        logger.removeHandler(handler)
-        logger.setLevel(level)
-
-
-class _Teller(logging.Handler):
-    def emit(self, record: logging.LogRecord) -> None:
-        tell(record.getMessage())
+    with telling(tell), warnings.catch_warnings():
+        warnings.simplefilter("default", UserWarning)
+        warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
+        yield
 
 
 def _as_flag(argument: re.Match[str]) -> str:

@@ -9,15 +9,15 @@ from corridor_mip.core.clock import Deadline
 from corridor_mip.core.errors import InfeasibleError, UnboundedError
 from corridor_mip.milp.problem.feasibility import TOLERANCE
 from corridor_mip.milp.problem.milp import MILP
-from corridor_mip.solver.conditioning import WIDEST_ROW, is_well_scaled
-from corridor_mip.solver.highs import Options
+from corridor_mip.solver.conditioning import WIDEST_ROW
+from corridor_mip.solver.highs import STRICT
 from corridor_mip.solver.implied_bounds import bounds_within_cost
+from corridor_mip.solver.leaks import with_integers_fixed
 from corridor_mip.solver.linear_model import LinearModel
+from corridor_mip.solver.model_solver import ModelSolver
 from corridor_mip.solver.proof import Answer
-from corridor_mip.solver.search import ModelSolver
+from corridor_mip.solver.units import Units
 
-# For a second solve, if the first leaned on its tolerances, say with 1e-6 beside a big-M.
-STRICT: Options = {"mip_feasibility_tolerance": 1e-9, "primal_feasibility_tolerance": 1e-9}
 _DIGITS_OF_TERMS = 1e-11
 
 
@@ -53,18 +53,19 @@ def require_optimum(milp: MILP, answer: Answer, has_solution: bool) -> None:
 
 def scaling_trouble(milp: MILP) -> str | None:
     """Why HiGHS's bounds cannot be trusted on this model, if they cannot."""
-    model = milp._conditioned
-    if is_well_scaled(model):
+    units = Units.of(milp._conditioned)
+    if units.make_trusted:
         return None
-    smallest, largest = model.rows.extremes()
-    cause = "a variable or a row is forced beyond 4e9: choose larger units"
+    smallest, largest = units.model.rows.extremes()
+    cause = "a variable or a row is forced beyond 4e9. Choose larger units"
     if ((spreads := largest / smallest) > WIDEST_ROW).any():
-        row = int(spreads.argmax())
+        row, stated = int(spreads.argmax()), milp._conditioned.rows.extremes()
         cause = (
-            f"the coefficients of the row {milp._named.rows[row]} are {spreads[row]:.1e} "
-            "times apart: give its variables bounds, or use a smaller big-M or other units"
+            f"the coefficients of the row {milp._named.rows[row]} are "
+            f"{stated[1][row] / stated[0][row]:.1e} times apart. Give its variables bounds, or use "
+            "a smaller big-M or other units"
         )
-    return f"HiGHS's bounds and proofs cannot be trusted on this model, because {cause}"
+    return f"HiGHS's bounds and proofs cannot be trusted here, because {cause}"
 
 
 def solution_from(milp: MILP, values: Floats | None, deadline: Deadline) -> Floats | None:
@@ -75,8 +76,7 @@ def solution_from(milp: MILP, values: Floats | None, deadline: Deadline) -> Floa
     values = checker.tidied(values)
     if checker.is_feasible(values):
         return values
-    lower, upper = (np.where(model.is_integer, values, side) for side in (model.lower, model.upper))
-    again = ModelSolver(replace(model, lower=lower, upper=upper), STRICT).solve(deadline).values
+    again = ModelSolver(with_integers_fixed(model, values), STRICT).solve(deadline).values
     return (
         again if again is not None and checker.is_feasible(again := checker.tidied(again)) else None
     )

@@ -5,10 +5,9 @@ import math
 import numpy as np
 
 from corridor_mip.core.arrays import Floats
+from corridor_mip.core.precision import EPSILON
 from corridor_mip.solver.implied_bounds import bounds_within_cost
 from corridor_mip.solver.linear_model import LinearModel
-
-_ROUNDING = 1e-9  # of the sizes of the terms; far more than adding them can lose
 
 
 def lagrangian_bound(model: LinearModel, prices: Floats, cutoff: float = math.inf) -> float:
@@ -23,7 +22,9 @@ def lagrangian_bound(model: LinearModel, prices: Floats, cutoff: float = math.in
     prices, limits = np.where(is_priced, prices, 0.0), np.where(is_priced, limits, 0.0)
     charges = prices[rows.row_of_entry] * rows.coefficients
     reduced_costs = model.costs - np.bincount(rows.columns, charges, count)
-    doubts = _ROUNDING * np.bincount(rows.columns, np.abs(charges), count)
+    sizes = np.abs(model.costs) + np.bincount(rows.columns, np.abs(charges), count)
+    operations = np.bincount(rows.columns, charges != 0, count)
+    doubts = 4 * EPSILON * operations * sizes
     sides = bounds_within_cost(model, cutoff)
     with np.errstate(invalid="ignore"):  # no cost times an infinite bound is 0
         corners = [
@@ -32,4 +33,4 @@ def lagrangian_bound(model: LinearModel, prices: Floats, cutoff: float = math.in
             for side in sides
         ]
     terms = np.concatenate([[model.offset], prices * limits, np.min(corners, axis=0)])
-    return min(cutoff, float(terms.sum() - _ROUNDING * np.abs(terms).sum()))
+    return min(cutoff, float(terms.sum() - 2 * EPSILON * (2 + len(terms)) * np.abs(terms).sum()))

@@ -7,13 +7,12 @@ import numpy as np
 from corridor_mip.core.errors import LimitError
 from corridor_mip.core.search import Search
 from corridor_mip.milp.answers import (
-    STRICT,
     require_optimum,
     require_satisfiable_bounds,
     solution_from,
 )
 from corridor_mip.milp.problem.milp import MILP, Solution
-from corridor_mip.solver.highs import FIRST_SOLUTION
+from corridor_mip.solver.highs import FIRST_SOLUTION, STRICT
 from corridor_mip.solver.verdict import solve_to_verdict
 
 

@@ -5,9 +5,10 @@ from typing import Any
 
 from corridor_mip.core.clock import Deadline
 from corridor_mip.core.results import Step
-from corridor_mip.milp.answers import STRICT, is_proved, require_optimum, solution_from
+from corridor_mip.milp.answers import is_proved, require_optimum, solution_from
 from corridor_mip.milp.corridors import HammingCorridor, VariableCorridor
 from corridor_mip.milp.problem.milp import MILP
+from corridor_mip.solver.highs import STRICT
 from corridor_mip.solver.verdict import solve_to_verdict
 
 _TIDYING_SECONDS = 0.2

@@ -21,6 +21,8 @@ LARGEST_VALUE = 2.0**32  # of a variable or a row, where one rounding is as larg
 _BIG = 2.0**17  # a binary's coefficient this many times a row's smallest may be a big-M
 _GUESSED_BIG_M = 2.0**10  # times the largest other number in such rows
 _LARGEST_COEFFICIENT = 2.0**40  # HiGHS refuses 1e15
+_ROUNDING = 2.0**-46  # of the sizes of a row's terms; far less than the check of a solution allows
+_LARGE_ENOUGH_TO_ROUND = 2.0**20
 
 
 class _BigMs(NamedTuple):
@@ -50,12 +52,31 @@ def is_well_scaled(model: LinearModel) -> bool:
     return is_moderate and bool((largest <= WIDEST_ROW * smallest).all())
 
 
-def with_guessed_big_ms(model: LinearModel) -> LinearModel:
-    """The model with its huge big-Ms cut down to what seems enough, which may lose solutions."""
+def with_guessed_big_ms(model: LinearModel) -> LinearModel | None:
+    """The model with its huge big-Ms cut down to what seems enough; None if it has none.
+
+    A true capacity looks no different, so this may lose the best solutions, or all of them.
+    """
     if (bigs := _big_ms(model)) is None:
-        return model
+        return None
     guess = np.full(len(bigs.rows), _GUESSED_BIG_M * bigs.magnitudes.max())
-    return replace(model, rows=_with_big_ms(model.rows, bigs, guess))
+    rows = _with_big_ms(model.rows, bigs, guess)
+    is_changed = (rows.coefficients != model.rows.coefficients).any()
+    return replace(model, rows=rows) if is_changed else None
+
+
+def loosened(model: LinearModel) -> LinearModel | None:
+    """The model with each row wider by its rounding; None if HiGHS's tolerance covers that.
+
+    Amounts in the millions that add up as decimals need not add up as floats.
+    """
+    rows, forced = model.rows, np.zeros(len(model.costs)).clip(model.lower, model.upper)
+    limits = np.nan_to_num(np.abs([rows.lower, rows.upper]), posinf=0.0)
+    sizes = limits + rows.sums(np.abs(rows.coefficients * forced[rows.columns]))
+    if sizes.max(initial=0.0) < _LARGE_ENOUGH_TO_ROUND:
+        return None
+    lower, upper = rows.lower - _ROUNDING * sizes[0], rows.upper + _ROUNDING * sizes[1]
+    return replace(model, rows=rows._replace(lower=lower, upper=upper))
 
 
 def _without_fixed_columns(model: LinearModel) -> LinearModel:
@@ -68,8 +89,10 @@ def _without_fixed_columns(model: LinearModel) -> LinearModel:
         return model
     values = np.where(is_fixed, lower, 0.0)
     terms = rows.coefficients * values[rows.columns]
-    moved = np.bincount(rows.row_of_entry, terms, len(rows.lower))
-    rows = rows._replace(lower=rows.lower - moved, upper=rows.upper - moved)
+    left = np.array([rows.lower, rows.upper]) - rows.sums(terms)
+    is_emptied = rows.sums(~is_fixed[rows.columns]) == 0
+    left[is_emptied & (np.abs(left) <= _ROUNDING * rows.sums(np.abs(terms)))] = 0.0
+    rows = rows._replace(lower=left[0], upper=left[1])
     return LinearModel(
         costs=np.where(is_fixed, 0.0, model.costs),
         offset=math.fsum([model.offset, *(model.costs * values)[is_fixed].tolist()]),

@@ -1,15 +1,12 @@
 """The best value of a small model, free of what HiGHS's tolerances let through."""
 
 import math
-from dataclasses import replace
 
-import numpy as np
-
-from corridor_mip.core.arrays import Floats
 from corridor_mip.core.clock import Deadline
 from corridor_mip.core.errors import CorridorError
+from corridor_mip.solver.leaks import branches_on_leak, with_integers_fixed
 from corridor_mip.solver.linear_model import LinearModel
-from corridor_mip.solver.search import ModelSolver
+from corridor_mip.solver.model_solver import ModelSolver
 
 # Beyond these digits an LP's value is noise, which would pass for an improvement.
 _DIGITS = 14
@@ -38,24 +35,7 @@ def exact_value(model: LinearModel) -> float:
         if not node.is_integer.any():
             best = min(best, node.offset + float(f"{node.costs @ answer.values:.{_DIGITS}g}"))
             continue
-        whole = node.rounded(answer.values)
-        value = exact_value(_within(node, node.is_integer, whole, whole))
+        value = exact_value(with_integers_fixed(node, answer.values))
         best = min(best, value)
-        leaks = np.abs(answer.values - whole) * _largest_coefficients(node)
-        if leaks.max() > 1e-9 and not math.isclose(value, node.value_at(whole), rel_tol=1e-9):
-            is_leak = np.arange(len(leaks)) == leaks.argmax()
-            sides = (node.lower, whole - 1), (whole + 1, node.upper), (whole, whole)
-            branches = (_within(node, is_leak, *side) for side in sides)
-            pending += [each for each in branches if (each.lower <= each.upper).all()]
+        pending += branches_on_leak(node, answer.values, value)
     return best
-
-
-def _within(model: LinearModel, is_changed: np.ndarray, low: Floats, high: Floats) -> LinearModel:
-    lower, upper = np.where(is_changed, low, model.lower), np.where(is_changed, high, model.upper)
-    return replace(model, lower=lower, upper=upper)
-
-
-def _largest_coefficients(model: LinearModel) -> Floats:
-    largest = np.zeros(len(model.costs))
-    np.maximum.at(largest, model.rows.columns, np.abs(model.rows.coefficients))
-    return largest

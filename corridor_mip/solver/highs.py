@@ -39,6 +39,8 @@ NO_HEURISTICS: Options = {
 }
 # Presolve without sparsifying, probing and enumeration, which take most of its time.
 QUICK_PRESOLVE: Options = {"presolve_rule_off": 1 << 14 | 1 << 15 | 1 << 16 | 1 << 20}
+# For a second solve, if the first leaned on its tolerances, say with 1e-6 beside a big-M.
+STRICT: Options = {"mip_feasibility_tolerance": 1e-9, "primal_feasibility_tolerance": 1e-9}
 FIRST_SOLUTION: Options = {"mip_max_improving_sols": 1}
 
 # An LP calls back at every pivot, which costs more than waiting for a small one to end.

@@ -1,12 +1,16 @@
 """A linear model as arrays."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from corridor_mip.core.arrays import Bools, Floats, Ints
+
+# A row may miss its limit by this share of its terms, which is what adding them can lose.
+ROW_ROUNDING = 1e-12
 
 
 class Rows(NamedTuple):
@@ -33,6 +37,18 @@ class Rows(NamedTuple):
             np.append(self.columns, columns),
             np.append(self.coefficients, coefficients),
         )
+
+    def followed_by(self, others: Sequence["Rows"]) -> "Rows":
+        lower, upper, starts, columns, coefficients = zip(self, *others, strict=True)
+        lengths = np.concatenate([[0], *map(np.diff, starts)])
+        limits = np.concatenate(lower), np.concatenate(upper)
+        return Rows(
+            *limits, lengths.cumsum(), np.concatenate(columns), np.concatenate(coefficients)
+        )
+
+    def sums(self, terms: Floats | Bools) -> Floats:
+        """Adds up, for each row, a number that is given for each of its entries."""
+        return np.bincount(self.row_of_entry, terms, len(self.lower))
 
     def keeping(self, is_kept: Bools) -> "Rows":
         """The same rows with only these entries."""
@@ -61,6 +77,18 @@ class LinearModel:
     upper: Floats
     is_integer: Bools
     rows: Rows
+
+    @property
+    def has_whole_costs(self) -> bool:
+        """Whether every solution's value is whole, but for the offset."""
+        return bool(((self.costs == 0) | (self.is_integer & (self.costs % 1 == 0))).all())
+
+    def holds_at(self, values: Floats) -> bool:
+        """Whether the values keep the rows, up to rounding and a tenth of HiGHS's tolerance."""
+        rows = self.rows
+        terms = rows.coefficients * values[rows.columns]
+        activities, allowed = rows.sums(terms), 1e-7 + ROW_ROUNDING * rows.sums(np.abs(terms))
+        return bool((np.abs(activities - activities.clip(rows.lower, rows.upper)) <= allowed).all())
 
     def rounded(self, values: Floats) -> Floats:
         return np.where(self.is_integer, np.round(values), values)

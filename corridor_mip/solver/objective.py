@@ -32,10 +32,11 @@ class Objective:
     constant: float
     cheapest: Floats
     is_integer: Bools
+    is_whole: bool  # as the model states them. A shift can make costs whole that prove nothing
 
     @cached_property
     def scale(self) -> float:
-        return cost_scale(self.costs, keep_whole=bool(self.is_integer[self.costs != 0].all()))
+        return cost_scale(self.costs, keep_whole=self.is_whole)
 
     def extra_costs(self, values: Floats) -> Floats:
         """What each variable costs more than at its cheapest bound, or else than at 0."""
@@ -78,7 +79,7 @@ def objective_of(model: LinearModel) -> Objective:
         costs[columns] -= shift
         taken.append(shift * rows.lower[row])
     cheapest = np.where(costs == 0, 0.0, np.where(costs > 0, model.lower, model.upper))
-    return Objective(costs, math.fsum(taken), cheapest, model.is_integer)
+    return Objective(costs, math.fsum(taken), cheapest, model.is_integer, model.has_whole_costs)
 
 
 def common_cost(costs: Floats) -> float:

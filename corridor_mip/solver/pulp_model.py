@@ -8,6 +8,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -18,10 +19,13 @@ from corridor_mip.core.clock import Deadline
 from corridor_mip.core.errors import InputError
 from corridor_mip.solver.highs import Options
 from corridor_mip.solver.linear_model import LinearModel, NamedModel, Rows
+from corridor_mip.solver.model_solver import ModelSolver
 from corridor_mip.solver.proof import Answer
-from corridor_mip.solver.search import ModelSolver
 
 Terms = Iterable[tuple[pulp.LpVariable, float]]
+
+# Tells variables apart in PuLP 4, or 3.3. Their names need not.
+_key_of = attrgetter("id" if hasattr(pulp.LpVariable, "id") else "hash")
 
 
 def linear(terms: Terms) -> pulp.LpAffineExpression:
@@ -64,7 +68,7 @@ class Solver:
 
     def columns(self, variables: Iterable[pulp.LpVariable]) -> Ints:
         """Where these variables stand in the `values` of an answer."""
-        return np.array([self._column[variable.name] for variable in variables], dtype=np.int64)
+        return np.array([self._column[_key_of(variable)] for variable in variables], dtype=np.int64)
 
     def objective_at(self, values: Floats) -> float:
         """The model's objective at a solution, with its integer variables rounded."""
@@ -94,8 +98,8 @@ class Solver:
             return None
         values = np.full(self.variable_count, np.nan)
         for variable, value in start:
-            if variable.name in self._column:  # PuLP 3.3 leaves out what no row uses
-                values[self._column[variable.name]] = value
+            if _key_of(variable) in self._column:  # PuLP 3.3 leaves out what no row uses
+                values[self._column[_key_of(variable)]] = value
         return values
 
     def _in_own_sense(self, answer: Answer) -> Answer:
@@ -105,22 +109,25 @@ class Solver:
 
 def linear_model_of(
     problem: pulp.LpProblem, deadline: Deadline | None = None
-) -> tuple[LinearModel, dict[str, int]]:
-    """The model as one to minimise, and the column of each variable by its name."""
+) -> tuple[LinearModel, dict[int, int]]:
+    """The model as one to minimise, and the column of each variable by its key."""
     variables, sign = problem.variables(), _sign_of(problem)
-    column = {variable.name: index for index, variable in enumerate(variables)}
+    column = {_key_of(variable): index for index, variable in enumerate(variables)}
     rows = _rows_of(constraints_of(problem), column, deadline)
     costs, offset = np.zeros(len(variables)), 0.0
     if problem.objective is not None:
         offset = sign * problem.objective.constant
         for variable, cost in problem.objective.items():
-            costs[column[variable.name]] = sign * cost
+            costs[column[_key_of(variable)]] = sign * cost
     lower, upper = np.array([*map(limits_of, variables)], dtype=float).reshape(-1, 2).T.copy()
-    is_integer = np.array([variable.cat == pulp.LpInteger for variable in variables], dtype=bool)
+    kinds = np.array([variable.cat for variable in variables], dtype=object)
+    is_binary = kinds == pulp.LpBinary  # PuLP 3.3 leaves it so if it is set after the fact
+    lower[is_binary], upper[is_binary] = lower[is_binary].clip(min=0), upper[is_binary].clip(max=1)
+    is_integer = is_binary | (kinds == pulp.LpInteger)
     return LinearModel(costs, offset, lower, upper, is_integer, rows), column
 
 
-def named_model_of(problem: Any) -> NamedModel:
+def named_model_of(problem: Any, renames_twins: bool = False) -> NamedModel:
     """A copy of a user's model. Parts that it cannot hold raise `InputError`."""
     if not isinstance(problem, pulp.LpProblem):
         raise InputError(
@@ -134,17 +141,27 @@ def named_model_of(problem: Any) -> NamedModel:
         )
     variables = problem.variables()
     for name, count in Counter(variable.name for variable in variables).most_common(1):
-        if count > 1:
+        if count > 1 and not renames_twins:
             raise InputError(f"{count} variables are called {name}: give each a name of its own")
     for variable in variables:
-        if variable.cat not in (pulp.LpContinuous, pulp.LpInteger):
+        if variable.cat not in (pulp.LpContinuous, pulp.LpInteger, pulp.LpBinary):
             raise InputError(
                 f"the variable {variable.name} is of the category {variable.cat!r}, "
                 "but only continuous, integer and binary ones can be honoured"
             )
-    model, column = linear_model_of(problem)
+    model, names = linear_model_of(problem)[0], _distinct(each.name for each in variables)
     rows = [row.name or f"_C{number}" for number, row in enumerate(constraints_of(problem), 1)]
-    return NamedModel(model, _sign_of(problem) < 0, list(column), rows)
+    return NamedModel(model, _sign_of(problem) < 0, names, rows)
+
+
+def _distinct(names: Iterable[str]) -> list[str]:
+    """A repeat gets a number after a space, which PuLP allows in no name."""
+    counts: Counter[str] = Counter()
+    distinct = []
+    for name in names:
+        counts[name] += 1
+        distinct.append(name if counts[name] == 1 else f"{name} ({counts[name]})")
+    return distinct
 
 
 def _sign_of(problem: pulp.LpProblem) -> int:
@@ -152,14 +169,14 @@ def _sign_of(problem: pulp.LpProblem) -> int:
 
 
 def _rows_of(
-    constraints: Sequence[Any], column: dict[str, int], deadline: Deadline | None = None
+    constraints: Sequence[Any], column: dict[int, int], deadline: Deadline | None = None
 ) -> Rows:
     starts, columns, coefficients = [0], [], []
     limits = []
     for constraint in (deadline or Deadline()).guard(constraints):
         limits.append(limits_of(constraint))
         for variable, coefficient in constraint.items():
-            columns.append(column[variable.name])
+            columns.append(column[_key_of(variable)])
             coefficients.append(coefficient)
         starts.append(len(columns))
     lower, upper = np.array(limits, dtype=float).reshape(-1, 2).T.copy()

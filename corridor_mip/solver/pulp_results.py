@@ -3,14 +3,13 @@
 import time
 from typing import Any
 
-import numpy as np
 import pulp
 
 from corridor_mip.core.arrays import Floats
 from corridor_mip.core.clock import Deadline
 from corridor_mip.core.results import Result
-from corridor_mip.solver.highs import Highs
-from corridor_mip.solver.linear_model import LinearModel, NamedModel
+from corridor_mip.solver.linear_model import NamedModel
+from corridor_mip.solver.prices import prices_at
 from corridor_mip.solver.pulp_model import constraints_of
 
 _IS_PULP_4 = hasattr(pulp, "LpSolveStatus")
@@ -29,21 +28,31 @@ def clocks() -> tuple[float, float]:
     return pulp.apis.core.clocks() if _IS_PULP_4 else (time.time(), 0.0)
 
 
-def assign(problem: pulp.LpProblem, named: NamedModel, values: Floats, is_optimal: bool) -> None:
-    """Set the values and the slacks; and for a solved linear program, the prices too."""
+def assign(problem: pulp.LpProblem, named: NamedModel, values: Floats, deadline: Deadline) -> None:
+    """Set the values and the slacks, and the prices of a linear program if there is time."""
     model, rows = named.model, named.model.rows
-    activities = np.bincount(
-        rows.row_of_entry, rows.coefficients * values[rows.columns], len(rows.lower)
-    )
-    prices = _prices(model, values) if is_optimal and not model.is_integer.any() else None
-    sign = -1 if named.maximize else 1
+    activities = rows.sums(rows.coefficients * values[rows.columns])
+    duals: list[float | None] = [0.0] * len(rows.lower)  # as HiGHS has them for a MIP
+    reduced_costs: list[float | None] = [0.0] * len(values)
+    if not model.is_integer.any():
+        duals, reduced_costs = [None] * len(duals), [None] * len(values)
+        if prices := prices_at(model, values, deadline):
+            sign = -1 if named.maximize else 1
+            duals, reduced_costs = ((sign * each + 0.0).tolist() for each in prices)
     for column, variable in enumerate(problem.variables()):
-        variable.varValue = float(values[column])
-        variable.dj = 0.0 if prices is None else sign * float(prices[1][column]) + 0.0
+        variable.varValue, variable.dj = float(values[column]), reduced_costs[column]
     for place, row in enumerate(constraints_of(problem)):
         excess = float(row.constant + activities[place])
         row.slack = -excess if row.sense == pulp.LpConstraintLE else excess
-        row.pi = 0.0 if prices is None else sign * float(prices[0][place]) + 0.0
+        row.pi = duals[place]
+
+
+def register(solver: type) -> None:
+    """Let ``pulp.getSolver`` and ``pulp.getSolverFromDict`` find a solver by its name."""
+    if hasattr(pulp, "addSolver"):
+        pulp.addSolver(solver)
+    else:
+        pulp.apis._all_solvers.append(solver)
 
 
 def report(
@@ -56,7 +65,7 @@ def report(
     """What ``actualSolve`` returns. `ending` is a stop reason, "infeasible" or "unbounded"."""
     if _IS_PULP_4:
         status = pulp.LpSolveStatus[_STATUSES_IN_4.get(ending, "Stopped")]
-        bound = None if result is None else result.bound
+        bound = result.bound if result is not None and solver.mip and problem.isMIP() else None
         return solver.buildStats(
             problem, status, result is not None, start=started, best_bound=bound
         )
@@ -70,14 +79,3 @@ def report(
         statuses = pulp.LpStatusUnbounded, pulp.LpSolutionUnbounded
     problem.assignStatus(*statuses)
     return statuses[0]
-
-
-def _prices(model: LinearModel, optimum: Floats) -> tuple[Floats, Floats] | None:
-    """The duals and reduced costs of the rows as the user wrote them, which the search rescaled."""
-    highs = Highs()
-    highs.add_columns(model.costs, model.lower, model.upper)
-    highs.add_rows(model.rows)
-    outcome = highs.solve(Deadline(), start=optimum)
-    if outcome.duals is None or outcome.reduced_costs is None:
-        return None
-    return outcome.duals, outcome.reduced_costs

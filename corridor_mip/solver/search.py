@@ -7,7 +7,7 @@ import numpy as np
 
 from corridor_mip.core.arrays import Bools, Floats
 from corridor_mip.core.clock import Deadline
-from corridor_mip.solver.conditioning import conditioned, is_well_scaled, with_guessed_big_ms
+from corridor_mip.solver.conditioning import conditioned, is_well_scaled
 from corridor_mip.solver.highs import Exchange, Highs, Options, Outcome
 from corridor_mip.solver.linear_model import LinearModel, Rows
 from corridor_mip.solver.objective import Objective, objective_of
@@ -22,9 +22,10 @@ _MARKER_GAP = 2.0**20
 _MARGIN = 1e-3
 
 
-class ModelSolver:
-    """One model inside HiGHS. Rows can be added between solves; variables cannot.
+class ConditionedSolver:
+    """One `conditioned` model inside HiGHS. Rows can be added between solves; variables cannot.
 
+    It gives no bound and no "infeasible" unless the model is well scaled, and so `is_trusted`.
     `has_whole_optimum` promises that the best value is whole, though some variables are continuous.
     `exchange` hears of solutions and proved bounds during a solve, and may offer solutions.
     """
@@ -37,13 +38,15 @@ class ModelSolver:
         exchange: Exchange | None = None,
     ) -> None:
         self._exchange = exchange
-        model = self.model = conditioned(model)
+        self.model, self._has_whole_optimum = model, has_whole_optimum
         self._options, self._objective = options, objective_of(model)
-        has_whole_costs = ((model.costs == 0) | (model.is_integer & (model.costs % 1 == 0))).all()
-        self._is_whole = has_whole_optimum or bool(has_whole_costs)
-        self._is_trusted = is_well_scaled(model)
+        self._is_whole = has_whole_optimum or model.has_whole_costs
+        self.is_trusted = is_well_scaled(model)
         self._added: list[Rows] = []
-        self._load(model if self._is_trusted else with_guessed_big_ms(model))
+        self._highs, self._loaded_objective = Highs(options), self._objective
+        costs = self._objective.costs * self._objective.scale
+        self._highs.add_columns(costs, model.lower, model.upper)
+        self._highs.add_rows(model.rows)
 
     def add_rows(self, rows: Rows) -> None:
         """The rows must be well scaled. HiGHS keeps its basis."""
@@ -80,7 +83,7 @@ class ModelSolver:
         """
         relaxed, outcome = self._relax(deadline)
         model, scale, values = self.model, self._objective.scale, relaxed.values
-        if outcome.reduced_costs is None or values is None or not self._is_trusted:
+        if outcome.reduced_costs is None or values is None or not self.is_trusted:
             return self.solve(deadline, start)
         is_whole = np.abs(values - model.rounded(values)) < 1e-9
         if is_whole.all() and relaxed.proves(model.value_at(values)):
@@ -104,14 +107,6 @@ class ModelSolver:
         gap += 4 * scale * math.ulp(relaxed.estimate)
         return self._better(first, solve_within(gap, first.values))
 
-    def _load(self, model: LinearModel) -> None:
-        self._loaded, self._loaded_objective = model, self._objective
-        self._highs = Highs(self._options)
-        costs = self._objective.costs * self._objective.scale
-        self._highs.add_columns(costs, model.lower, model.upper)
-        for rows in (model.rows, *self._added):
-            self._highs.add_rows(rows)
-
     def _relax(self, deadline: Deadline) -> tuple[Answer, Outcome]:
         self._set_objective(self._objective)
         outcome = self._highs.solve(deadline)
@@ -121,9 +116,6 @@ class ModelSolver:
     def _run(self, objective: Objective, deadline: Deadline, start: Floats | None) -> Answer:
         self._set_objective(objective)
         outcome = self._highs.solve(deadline, self.model.is_integer, start, self._relay(objective))
-        if outcome.status == "infeasible" and self._loaded is not self.model:
-            self._load(self.model)  # the guessed big-Ms may have been too small
-            return self._run(objective, deadline, start)
         return self._answer(outcome, self.model, objective)
 
     def _relay(self, objective: Objective) -> Exchange | None:
@@ -148,7 +140,7 @@ class ModelSolver:
 
     def _answer(self, outcome: Outcome, model: LinearModel, objective: Objective) -> Answer:
         answer = answer_of(outcome, model, objective, self._is_whole)
-        if not self._is_trusted:
+        if not self.is_trusted:
             status = "no solution found" if answer.status == "infeasible" else answer.status
             answer = replace(answer, status=status, bound=-math.inf)
         return self._with_tolerance(answer, model)
@@ -183,7 +175,8 @@ class ModelSolver:
         assert best.values is not None
         values = self.model.rounded(best.values)
         lower, upper = (np.where(is_marker, values, side) for side in self._bounds)
-        rest = ModelSolver(replace(self.model, lower=lower, upper=upper), self._options)
+        fixed = conditioned(replace(self.model, lower=lower, upper=upper))
+        rest = ConditionedSolver(fixed, self._options)
         for rows in self._added:
             rest.add_rows(rows)
         same = rest.solve(deadline, best.values)

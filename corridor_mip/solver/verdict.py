@@ -9,8 +9,8 @@ from corridor_mip.core.clock import Deadline
 from corridor_mip.solver.conditioning import WIDEST_ROW
 from corridor_mip.solver.highs import Exchange, Options
 from corridor_mip.solver.linear_model import LinearModel
+from corridor_mip.solver.model_solver import ModelSolver
 from corridor_mip.solver.proof import Answer
-from corridor_mip.solver.search import ModelSolver
 
 
 def solve_to_verdict(

@@ -14,7 +14,9 @@ import pulp
 import pytest
 
 import corridor_mip as cm
-from corridor_mip.milp.auto import improving, plan, whole_model
+from corridor_mip.core import clock
+from corridor_mip.core.clock import Deadline
+from corridor_mip.milp.auto import improving, kernels, plan, whole_model
 from corridor_mip.milp.auto.groups import groupings_by_name
 from corridor_mip.milp.auto.tally import Tally
 from corridor_mip.milp.auto.ways import WAYS, View
@@ -27,12 +29,6 @@ from tests.milp.cases import (
     lot_sizing,
     market_split,
 )
-
-
-@pytest.fixture
-def corridors_alone(monkeypatch):
-    monkeypatch.setattr(whole_model.WholeModel, "try_first", lambda *_: None)
-    monkeypatch.setattr(whole_model.WholeModel, "keep_up", lambda *_, **__: None)
 
 
 @pytest.fixture
@@ -108,7 +104,7 @@ def test_a_process_takes_an_offer_and_can_be_paused():
     planted = np.where(model.is_integer, np.arange(len(model.costs)) % 2, 0.0)
     sums = cm.MILP(market_split())._checker.activities(planted)
     model = replace(model, rows=model.rows._replace(lower=sums, upper=sums))
-    solver, news = process.SolverProcess(model, None, {}), []
+    solver, news = process.SolverProcess(model, None, {}, Deadline()), []
 
     def listen(is_enough):
         for _ in range(3000):
@@ -125,7 +121,7 @@ def test_a_process_takes_an_offer_and_can_be_paused():
             assert os.WIFSTOPPED(os.waitpid(solver._process.pid, os.WUNTRACED)[1])
         solver.offer(planted)
         solver.set_paused(False)
-        assert listen(lambda answer: answer is None)
+        assert listen(lambda answer: isinstance(answer, str))
     finally:
         solver.end()
     assert news[-2].proves(0.0)
@@ -146,6 +142,48 @@ def test_it_does_without_a_process_that_fails(processes, monkeypatch, python):
     monkeypatch.setattr(sys, "executable", python)
     with pytest.warns(UserWarning, match="process failed.*going on in a thread"):
         assert cm.solve(lot_sizing(), workers=2).is_optimal
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("import os; os.kill(os.getpid(), 9)", "signal 9, Killed, as happens when memory runs out"),
+        ("import sys; sys.modules['highspy'] = None", "code 1: ModuleNotFoundError: .*highspy"),
+    ],
+)
+def test_a_process_that_dies_says_why(processes, monkeypatch, tmp_path, line, cause):
+    (tmp_path / "sitecustomize.py").write_text(line)
+    monkeypatch.syspath_prepend(tmp_path)
+    with pytest.warns(UserWarning, match=f"process failed.*{cause}"):
+        assert cm.solve(lot_sizing(), workers=2).is_optimal
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("end", ["\\n", ""])
+def test_what_python_prints_as_it_starts_does_not_break_the_pipe(
+    processes, monkeypatch, tmp_path, end
+):
+    (tmp_path / "sitecustomize.py").write_text(f"print('Loading', end='{end}', flush=True)")
+    monkeypatch.syspath_prepend(tmp_path)
+    assert cm.solve(lot_sizing(), workers=2).is_optimal
+    assert have_ended(processes)
+
+
+def test_one_worker_runs_the_heuristics_where_a_process_cannot_be_paused(processes, monkeypatch):
+    monkeypatch.setattr(process, "CAN_PAUSE", False)
+    result = cm.solve(market_split(), workers=1, time_limit=60, stop=lambda s: s.source in WAYS)
+    assert result.stop_reason == "stop_rule"
+
+
+def test_highs_works_and_the_time_limit_holds_while_the_kernels_compile(monkeypatch):
+    release = threading.Event()
+    monkeypatch.setattr(kernels, "load_kernels", clock.paused()(lambda _: release.wait(60)))
+    try:
+        result = cm.solve(market_split(), time_limit=1)
+    finally:
+        release.set()
+    assert result.stop_reason == "time_limit"
+    assert {entry.source for entry in result.history} <= {"start", whole_model.SOURCE}
 
 
 def test_ctrl_c_brings_back_the_best_and_leaves_nothing_running(processes):

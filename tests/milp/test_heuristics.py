@@ -20,7 +20,7 @@ from corridor_mip.milp.heuristics.rough_lp import RoughLP
 from corridor_mip.milp.heuristics.simplex_dives import dive_in
 from corridor_mip.milp.problem.sparse_model import nearest_to_zero
 from corridor_mip.solver.highs import FIRST_SOLUTION
-from corridor_mip.solver.search import ModelSolver
+from corridor_mip.solver.model_solver import ModelSolver
 from tests.milp.cases import (
     STRUCTURED,
     arrays_of,

@@ -1,11 +1,15 @@
 """`CorridorSolver` beside ``pulp.HiGHS``, under whichever PuLP is installed."""
 
+import logging
 import math
+import re
 
 import pulp
 import pytest
 
 import corridor_mip as cm
+from corridor_mip import pulp_solver
+from corridor_mip.milp.auto import plan
 from tests.milp.cases import STRUCTURED, by_plain_highs, lot_sizing, market_split, small
 
 IS_PULP_4 = hasattr(pulp, "LpSolveStatus")
@@ -116,3 +120,86 @@ def test_its_settings_are_checked_and_kept():
         cm.CorridorSolver(gapRel=-1)
     settings = cm.CorridorSolver(timeLimit=5, threads=3).copy().toDict()
     assert (settings["timeLimit"], settings["threads"]) == (5, 3)
+
+
+def test_its_settings_come_back_from_json(tmp_path):
+    model = lot_sizing(2, 3)
+    groups = {"first": model.variables()[:2], "rest": [{"on": "on_0_0"}]}
+    solver = quiet(timeLimit=0, gapRel=0.5, seed=None, groups=groups, logPath=tmp_path / "log")
+    solver.toJson(tmp_path / "solver.json")
+    twin = pulp.getSolverFromJson(tmp_path / "solver.json")
+    assert (type(twin), twin.timeLimit, twin.optionsDict) == (type(solver), 0, solver.optionsDict)
+    assert twin.groups == [[each.name for each in groups["first"]], ["on_0_0"]]
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"options": ["mip_rel_gap=1.01", "presolve off"]},
+        {"options": {"mip_rel_gap": 1.01, "presolve": "off"}},
+        {"mip_rel_gap": 1.01, "presolve": "off"},
+    ],
+)
+def test_an_option_of_highs_is_used_or_named_as_not_used(options):
+    with pytest.warns(UserWarning, match="not used: presolve$"):
+        solver = quiet(**options)
+    assert solved(market_split(), solver) == (("GapLimit", True) if IS_PULP_4 else (1, 2))
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [({"timelimit": 5}, "timelimit is neither"), ({"options": ["threads=all"]}, "cannot be 'all'")],
+)
+def test_a_mistyped_option_is_refused(options, message):
+    with pytest.raises(cm.InputError, match=message):
+        quiet(**options)
+
+
+def test_the_log_has_the_progress_and_the_librarys_notices(tmp_path, capfd, monkeypatch):
+    def solve(*arguments, **options):
+        logging.getLogger("corridor_mip").info("compiling kernels")
+        return cm.solve(*arguments, **options)
+
+    monkeypatch.setattr(pulp_solver, "solve", solve)
+    lot_sizing(2, 3).solve(quiet(logPath=tmp_path / "log"))
+    assert re.search(r"(?s)compiling kernels.*\(optimal\)", (tmp_path / "log").read_text())
+    assert capfd.readouterr().out == ""
+    with pytest.raises(cm.InputError, match="cannot be written"):
+        lot_sizing(2, 3).solve(quiet(logPath=tmp_path))
+
+
+def test_variables_with_one_name_keep_their_own_values():
+    model = pulp.LpProblem("twins", pulp.LpMaximize)
+    twins = [model.add_variable("x", 0, most, "Integer") for most in (1, 2, 3)]
+    model += pulp.lpSum(twins)
+    model.solve(quiet())
+    assert [each.value() for each in twins] == [1, 2, 3]
+
+
+def test_a_variable_may_be_made_binary_after_the_fact():
+    model = pulp.LpProblem("late", pulp.LpMaximize)
+    x, y = model.add_variable("x"), model.add_variable("y", 0)
+    model += x + y
+    model += y <= 0.7
+    x.cat = y.cat = "Binary"
+    model.solve(quiet())
+    assert (x.value(), y.value()) == (1, 0)
+
+
+@pytest.mark.parametrize(
+    ("limit", "is_seen"),
+    [
+        (None, pytest.warns(UserWarning, match="interrupted")),
+        (60, pytest.raises(KeyboardInterrupt)),
+    ],
+)
+def test_ctrl_c_is_plain_to_see_and_leaves_the_best_values(limit, is_seen, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    model, solver = market_split(), quiet(timeLimit=limit)
+    monkeypatch.setattr(plan, "_share_the_workers", interrupt)
+    with is_seen:
+        model.solve(solver)
+    assert solver.result.stop_reason == "interrupted"
+    assert pulp.value(model.objective) == pytest.approx(solver.result.objective)

@@ -161,18 +161,20 @@ def test_published_optima_are_proved(name, data, optima):
     assert (round(result.objective, 2), result.is_optimal) == (optima("tsptw")[name], True)
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_a_huge_travel_time_that_stands_for_no_road_misleads_no_method(seed):
-    rng = np.random.default_rng(seed)
-    case = random_case(rng, 7, is_feasible=True)
-    is_closed_off = rng.random((7, 7)) < 0.3
-    is_closed_off[*np.transpose(brute.legs_of(case.route))] = False
-    case.travel[is_closed_off] = 1e15
-    best = case.best()
-    assert cm.solve(case.tsp()).objective == same(best)
-    with contextlib.suppress(cm.LimitError):  # it may refuse, but not crash or be wrong
-        step = cm.MTZ().search(case.tsp(), None, case.route)
-        assert not step.is_exact or step.objective == same(best)
+def test_a_huge_travel_time_that_stands_for_no_road_misleads_no_method():
+    proofs = 0
+    for rng in map(np.random.default_rng, range(12)):
+        case = random_case(rng, 7, is_feasible=True)
+        is_closed_off = rng.random((7, 7)) < 0.3
+        is_closed_off[*np.transpose(brute.legs_of(case.route))] = False
+        case.travel[is_closed_off] = 1e15
+        best = case.best()
+        assert cm.solve(case.tsp()).objective == same(best)
+        with contextlib.suppress(cm.LimitError):  # it may refuse, but not crash or be wrong
+            step = cm.MTZ().search(case.tsp(), None, case.route)
+            assert step.objective == same(best)
+            proofs += step.is_exact
+    assert proofs >= 4
 
 
 def test_a_closing_time_that_rounding_left_just_short_of_a_whole_number():

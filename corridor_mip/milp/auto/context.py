@@ -9,18 +9,16 @@ from corridor_mip.milp.auto.incumbent import Incumbent
 from corridor_mip.milp.auto.tally import Tally
 from corridor_mip.milp.heuristics.budget import Budget
 from corridor_mip.milp.problem.sparse_model import sparse_model_of
-from corridor_mip.solver.conditioning import is_well_scaled, with_guessed_big_ms
 
 _SECONDS_PER_JOB = 0.2  # where the clock may not decide
 
 
 class Context:
-    """`model` has the user's variables, and rows in the range that HiGHS handles well."""
+    """`model` has the user's variables, and rows that allow the same solutions as theirs."""
 
     def __init__(self, search: Search, workers: Workers, incumbent: Incumbent) -> None:
         self.search, self.workers, self.incumbent = search, workers, incumbent
-        model = incumbent.milp._conditioned
-        self.model = sparse_model_of(model if is_well_scaled(model) else with_guessed_big_ms(model))
+        self.model = sparse_model_of(incumbent.milp._conditioned)
         self.tally = Tally(search.rng)
         self._started, self._jobs = clock.now(), count()
 

@@ -10,6 +10,7 @@ from corridor_mip.core.results import Step
 from corridor_mip.core.search import Search
 from corridor_mip.milp.answers import slack_of
 from corridor_mip.milp.problem.milp import MILP
+from corridor_mip.solver.linear_model import ROW_ROUNDING
 
 _POOL_SIZE = 8
 _ENDS_BY_CLOCK = ("time_limit", "interrupted")
@@ -81,6 +82,8 @@ class Incumbent:
         is_integer = self.milp._model.is_integer
         if old is not None and not np.array_equal(old[is_integer], values[is_integer]):
             self.remember(old if cost <= self.cost else values)
+        elif 0 < self.cost - cost <= ROW_ROUNDING * abs(cost):
+            return 0.0  # 6.99999999999999 is no improvement on 7
         if cost > self.cost:
             return 0.0
         gain, self.values, self.cost = self.cost - cost, values, cost

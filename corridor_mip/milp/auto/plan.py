@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from concurrent.futures import wait
 from contextlib import closing
 
 import numpy as np
@@ -14,6 +15,7 @@ from corridor_mip.core.workers import Workers
 from corridor_mip.milp.answers import require_satisfiable_bounds, scaling_trouble
 from corridor_mip.milp.auto.context import Context
 from corridor_mip.milp.auto.incumbent import Incumbent
+from corridor_mip.milp.auto.kernels import start_loading
 from corridor_mip.milp.auto.whole_model import WholeModel
 from corridor_mip.milp.problem.milp import MILP
 
@@ -24,6 +26,7 @@ _SHARE_OF_ONLY_WORKER = 0.7
 _NARROW_GAP = 0.002  # makes a proof likely
 _STALL = 0.3  # of the time so far: so long with no gain is a stall
 _STEPS_WITHOUT_PROOF = 30
+_POLL_SECONDS = 0.01
 
 
 def run(search: Search) -> None:
@@ -34,11 +37,12 @@ def run(search: Search) -> None:
     if given is not None and not np.isnan(given).any():
         incumbent.take(given, "start")
     start, unfinished = (given, given) if incumbent.values is None else (incumbent.values, None)
-    with closing(WholeModel(search, incumbent)) as whole:
-        whole.try_first(start)
+    with closing(WholeModel(search, incumbent, start)) as whole:
+        whole.try_first()
         if not milp._is_linear_program and not search.should_stop():
             with Workers(search) as workers:
                 _share_the_workers(search, workers, incumbent, whole, unfinished)
+        whole.listen()
     _explain_the_end(search, milp, whole)
 
 
@@ -47,10 +51,12 @@ def _share_the_workers(
 ) -> None:
     started = clock.now()
     whole.keep_up(workers, is_wanted=True)
-    with clock.paused():  # Numba loads while HiGHS works
-        from corridor_mip.milp.auto.improving import Improver
+    context = Context(search, workers, incumbent)
+    if not _wait_for_kernels(search, workers, whole):
+        return
+    from corridor_mip.milp.auto.improving import Improver  # late, since it imports Numba
 
-    improver = Improver(Context(search, workers, incumbent), given)
+    improver = Improver(context, given)
     while not search.should_stop():
         if whole.has_finished and improver.fruitless >= _STEPS_WITHOUT_PROOF:
             return  # HiGHS has no proof, and the corridors do not show it wrong
@@ -62,6 +68,19 @@ def _share_the_workers(
             workers.poll()
         has_room = whole.takes_a_worker or workers.free > 0
         whole.keep_up(workers, has_room and _is_turn_of_whole(search, incumbent, whole, started))
+
+
+def _wait_for_kernels(search: Search, workers: Workers, whole: WholeModel) -> bool:
+    """HiGHS needs no compiling, and works meanwhile. False if the search ends first."""
+    loading = start_loading(workers.deadline)
+    while wait([loading], _POLL_SECONDS).not_done and not search.should_stop():
+        if not search.is_repeatable:  # there, nothing may depend on how long this takes
+            workers.poll()
+            whole.keep_up(workers, is_wanted=True)
+    if search.should_stop():
+        return False
+    loading.result()
+    return True
 
 
 def _is_turn_of_whole(
@@ -93,5 +112,8 @@ def _explain_the_end(search: Search, milp: MILP, whole: WholeModel) -> None:
             "; ".join(filter(None, [f"no feasible solution was found{stop}", trouble]))
         )
     if search.stop_reason != "optimal" and (trouble or whole.has_finished):
-        unproved = "HiGHS has finished, but its tolerances are too coarse here to prove the optimum"
-        warnings.warn(trouble or unproved, stacklevel=4)
+        reason = trouble or "HiGHS has finished, but its tolerances are too coarse for a proof here"
+        warnings.warn(
+            f"the solution keeps all rows and bounds, but a better one may exist: {reason}",
+            stacklevel=4,
+        )

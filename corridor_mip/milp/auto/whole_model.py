@@ -6,14 +6,19 @@ from functools import partial
 
 from corridor_mip.core import clock
 from corridor_mip.core.arrays import Floats
+from corridor_mip.core.precision import PROOF_TOLERANCE
 from corridor_mip.core.search import Search
 from corridor_mip.core.workers import Workers
-from corridor_mip.milp.answers import STRICT, at_most, is_proved, require_optimum, solution_from
+from corridor_mip.milp.answers import at_most, is_proved, require_optimum, solution_from
 from corridor_mip.milp.auto.incumbent import Incumbent
-from corridor_mip.solver.conditioning import conditioned, is_well_scaled
-from corridor_mip.solver.highs import Options
+from corridor_mip.milp.dual_bound import lagrangian_bound
+from corridor_mip.solver import process
+from corridor_mip.solver.conditioning import conditioned
+from corridor_mip.solver.highs import STRICT, Options
+from corridor_mip.solver.prices import prices_at
 from corridor_mip.solver.process import SolverProcess
 from corridor_mip.solver.proof import Answer
+from corridor_mip.solver.units import Units
 from corridor_mip.solver.verdict import solve_to_verdict
 
 SOURCE = "whole-model"
@@ -41,9 +46,14 @@ class WholeModel:
         How long the process has run, and when it last brought a new best.
     """
 
-    def __init__(self, search: Search, incumbent: Incumbent) -> None:
+    def __init__(self, search: Search, incumbent: Incumbent, start: Floats | None) -> None:
+        """`start` is the user's, and may be partial or infeasible."""
+        self._start = start
         self._search, self._incumbent, self._milp = search, incumbent, incumbent.milp
-        self._model, self.is_trusted = self._milp._model, is_well_scaled(self._milp._conditioned)
+        self._model, self.is_trusted = (
+            self._milp._model,
+            Units.of(self._milp._conditioned).make_trusted,
+        )
         self._mended_at = 0.0
         self._options: Options = {}
         self._process: SolverProcess | None = None
@@ -55,9 +65,14 @@ class WholeModel:
 
     @property
     def takes_a_worker(self) -> bool:
+        """A process that cannot be paused must not keep the only worker for good."""
+        return self._is_running and (process.CAN_PAUSE or self._search.workers > 1)
+
+    @property
+    def _is_running(self) -> bool:
         return self._process is not None and not self._process.is_paused
 
-    def try_first(self, start: Floats | None) -> None:
+    def try_first(self) -> None:
         """Solve a linear program, or try a small model, with nothing else running."""
         search, is_lp = self._search, self._milp._is_linear_program
         is_small = len(self._model.rows.columns) + len(self._model.costs) <= _SMALL
@@ -65,13 +80,15 @@ class WholeModel:
             return
         deadline = search.deadline.within(None if is_lp else _FIRST_TRY_SECONDS)
         while not self.has_finished and not deadline.has_passed() and not search.should_stop():
-            answer = solve_to_verdict(self._model, deadline, start, self._options)
+            answer = solve_to_verdict(self._model, deadline, self._start, self._options)
             self._take(answer, is_cut_short=deadline.has_passed())
+        if is_lp and self._incumbent.values is not None and not search.should_stop():
+            self._prove_by_duals(self._incumbent.values)
 
     def keep_up(self, workers: Workers, is_wanted: bool) -> None:
         """Take in the news, pass on the incumbent, and run or pause."""
         now = clock.now()
-        self.seconds += (now - self._looked_at) * self.takes_a_worker
+        self.seconds += (now - self._looked_at) * self._is_running
         self._looked_at = now
         self.listen()
         if self.has_finished:
@@ -91,10 +108,10 @@ class WholeModel:
 
     def listen(self) -> None:
         for answer in self._process.news() if self._process else ():
-            if answer is None:
-                self._do_without_process("it ended with no answer")
+            if isinstance(answer, str):
+                self._do_without_process(answer)
             else:
-                self._take(answer)
+                self._take(answer, is_cut_short=self._search.deadline.has_passed())
             if self._process is None:
                 break
         if self._last is not None and self._incumbent.values is not None:
@@ -107,9 +124,19 @@ class WholeModel:
             self._process.end()
             self._process = None
 
+    def _prove_by_duals(self, values: Floats) -> None:
+        """They bound a linear program however badly it is scaled."""
+        model, incumbent = self._milp._conditioned, self._incumbent
+        if prices := prices_at(model, values, self._search.deadline):
+            bound = lagrangian_bound(model, prices.duals, incumbent.cost)
+            incumbent.take_bound(bound)
+            if incumbent.cost - bound <= PROOF_TOLERANCE * abs(incumbent.cost - model.offset):
+                incumbent.record_proof()
+
     def _start_process(self) -> None:
         try:
-            self._process = SolverProcess(self._model, self._incumbent.values, self._options)
+            start = self._start if self._incumbent.values is None else self._incumbent.values
+            self._process = SolverProcess(self._model, start, self._options, self._search.deadline)
             self._offered = self._incumbent.cost
         except OSError as error:
             self._do_without_process(str(error))
@@ -158,7 +185,7 @@ class WholeModel:
         if self.is_trusted or self._incumbent.values is None:
             return False
         bounded = at_most(self._milp._model, self._incumbent.cost)
-        self.is_trusted = is_well_scaled(conditioned(bounded))
+        self.is_trusted = Units.of(conditioned(bounded)).make_trusted
         if self.is_trusted:
             self.close()
             self._model, self._options = bounded, {}

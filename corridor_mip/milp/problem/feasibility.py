@@ -3,12 +3,10 @@
 import numpy as np
 
 from corridor_mip.core.arrays import Floats
-from corridor_mip.solver.linear_model import LinearModel
+from corridor_mip.solver.linear_model import ROW_ROUNDING, LinearModel
 
 # Of bounds, integrality and rows. It is HiGHS's own, and that of most other solvers.
 TOLERANCE = 1e-6
-# A row may also miss its limit by this share of its terms, which is what adding them can lose.
-_ROUNDING = 1e-12
 
 
 class Checker:
@@ -33,7 +31,7 @@ class Checker:
         excess = activities - activities.clip(rows.lower, rows.upper)
         if (np.abs(excess) <= self._tolerances).all():
             return np.zeros_like(excess)
-        allowed = self._tolerances + _ROUNDING * (self._sizes @ np.abs(values))
+        allowed = self._tolerances + ROW_ROUNDING * (self._sizes @ np.abs(values))
         return np.where(np.abs(excess) <= allowed, 0.0, excess)
 
     def tidied(self, values: Floats) -> Floats:

@@ -110,9 +110,7 @@ class MILP:
 
     @cached_property
     def _has_whole_values(self) -> bool:
-        model = self._model
-        is_whole = (model.costs == 0) | (model.is_integer & (model.costs % 1 == 0))
-        return bool(is_whole.all()) and model.offset % 1 == 0
+        return self._model.has_whole_costs and self._model.offset % 1 == 0
 
     def _in_own_terms(self, cost: float) -> float:
         """A value of the model to minimise, in the user's sense, and as an int if all are."""

@@ -76,7 +76,7 @@ class MTZModel(Assignment):
         if tighten:
             self.add(times.lifted_bounds())
         if self._circuit.minimizes_finish:
-            self.model.problem.setObjective(linear([(times.t[self._home], 1)]))
+            self.model.problem.setObjective(linear([(times.t[self._home], 1)]) + times.origin)
             self.add([times.total_row()] if tighten else [])
 
     def _position_bounds(

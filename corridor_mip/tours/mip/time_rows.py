@@ -1,5 +1,6 @@
 """Time windows in the MTZ model: a variable for when each service begins, tied to the arcs."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -12,6 +13,7 @@ from corridor_mip.tours.problem.circuit import Circuit
 from corridor_mip.tours.problem.implications import MOST_NODES, implications_of
 
 _LATEST_TIME = 1e13  # HiGHS can crash on rows of larger numbers
+_LATEST_ORIGIN = 1e5  # beyond it, a time would dwarf the durations in its rows
 
 
 def widest_windows(circuit: Circuit) -> tuple[Floats, Floats]:
@@ -25,11 +27,16 @@ def widest_windows(circuit: Circuit) -> tuple[Floats, Floats]:
 
 
 class TimeRows:
-    """``t[j]`` is when service at j begins, and ``t[home]`` when the route is back."""
+    """``t[j]`` is when service at j begins, and ``t[home]`` when the route is back.
+
+    Both count from `origin`, which is 0 unless the times are as large as Unix seconds.
+    """
 
     def __init__(self, mtz: Assignment, circuit: Circuit, home: int) -> None:
         self._mtz, self._home = mtz, home
-        self._opens, self._closes = (side.tolist() for side in widest_windows(circuit))
+        opens, closes = widest_windows(circuit)
+        self.origin = math.floor(opens[home]) if abs(opens[home]) > _LATEST_ORIGIN else 0
+        self._opens, self._closes = (opens - self.origin).tolist(), (closes - self.origin).tolist()
         if max(self._closes) > _LATEST_TIME:
             raise LimitError(
                 f"a route could last until {max(self._closes):.3g}, which is too large for MTZ's "

@@ -195,13 +195,16 @@ def test_the_bound_on_a_large_instance_covers_all_edges():
 
 @pytest.mark.parametrize("folder", ["tsplib", "atsp", "sop"])
 def test_bounds_hold_on_public_instances(data, optima, folder):
-    for name, listed in optima(folder).items():
+    bounded, listed_values = [], optima(folder)
+    for name, listed in listed_values.items():
         tsp = cm.read(next(path for path in (data / folder).iterdir() if path.stem == name))
         if tsp.size > 1100 or name == "linhp318":  # whose listed value leaves out its fixed edge
             continue
         result = cm.solve(tsp, time_limit=0.7)
         assert result.bound is None or result.bound <= listed, name
         assert not result.is_optimal or result.objective == listed, name
+        bounded.append(result.bound is not None)
+    assert sum(bounded) >= 0.8 * len(bounded) >= 0.4 * len(listed_values)
 
 
 @pytest.mark.parametrize("rules", [{}, {"closed": False, "start": 0}])
