@@ -89,7 +89,7 @@ def test_other_spellings(tmp_path, text, old, new):
 
 def test_a_mistyped_name_among_the_bounds_brings_a_warning(tmp_path):
     (tmp_path / "shop").write_text(MPS.replace("bnd       extra", "bnd       extar"))
-    with pytest.warns(UserWarning, match="extar has a bound, but is not among the COLUMNS"):
+    with pytest.warns(UserWarning, match="extar has a bound or a type, but is in no row"):
         cm.read(tmp_path / "shop")
 
 
@@ -127,12 +127,12 @@ def test_either_pulp_marks_a_model_to_maximise_in_its_own_way(tmp_path, cost, re
         (LP, "planks:", "planks: table = 1 ->", "indicator"),
         (LP, "End", "Semi-continuous\n extra\nEnd", "extra is semi-continuous"),
         (LP, "General\n chair table\nEnd\n", "", "no line End, so the file is cut short"),
-        (LP, "<= 11", "<= <=", "HiGHS cannot read this model"),
+        (LP, "<= 11", "<= <=", "line 6: a row must have"),
         (MPS, "ENDATA", "SOS\n S1 SOS s\n chair 1\nENDATA", "line 23: .* special ordered sets"),
         (MPS, "ENDATA", "QUADOBJ\n chair chair 1\nENDATA", "quadratic"),
         (MPS, "ENDATA", "INDICATORS\n IF hours chair 1\nENDATA", "indicator"),
         (MPS, " UP bnd       extra", " SC bnd       extra", "extra is semi-continuous"),
-        (MPS, "table     planks", "table     plank", "leave a part of the model out.*plank"),
+        (MPS, "table     planks", "table     plank", "line 13: .plank. is not among the ROWS"),
         (MPS, "RHS\n", "    chair  hours  4\nRHS\n", "listed twice"),
         (LP, "table <= 11", "table + 3 <= 11", "line 6: a row must have its variables on the left"),
         (LP, "- extra <= 10", "<= 10 extra", "line 5: a row must have"),
