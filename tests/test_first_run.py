@@ -105,10 +105,11 @@ import corridor_mip as cm
 from corridor_mip.core import jit
 from corridor_mip.core.clock import Deadline
 from corridor_mip.milp.auto import kernels, whole_model
-from tests.milp.cases import STRUCTURED
+from tests.milp.cases import assignment, lot_sizing, market_split
+builds = assignment, lot_sizing, market_split
 kernels.load_kernels(Deadline())
 whole_model.WholeModel.keep_up = lambda *_, **__: None
 jit.clock = None  # which any further compiling or loading would need
-print([len(cm.solve(build(), max_iterations=40).history) for build in STRUCTURED])
+print([len(cm.solve(build(), max_iterations=40).history) for build in builds])
 """
     assert python("-c", script).stdout == "[41, 41, 41]\n"

@@ -102,7 +102,8 @@ def test_claims_hold_and_many_are_made(maker, method, bounds):
 @each_case
 def test_claims_hold_when_highs_is_cut_short(maker, method, bounds, monkeypatch):
     """Its runs end at the first solution, or before the first node, as a time limit ends them."""
-    if method == "dp" or METHODS[maker] == ("auto",):
+    needs_none = method == "auto" and maker in (make.allocation, make.production)
+    if method == "dp" or METHODS[maker] == ("auto",) or needs_none:
         pytest.skip("needs no HiGHS")
     create, checked, runs = Highs.__init__, [], []
     for seed in SEEDS[::2]:

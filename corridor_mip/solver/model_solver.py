@@ -101,14 +101,12 @@ class ModelSolver(ConditionedSolver):
         """A solution with these integers and the best continuous values, if there is one."""
         if values is None:
             return None
-        if model.holds_at(whole := model.rounded(values)):
-            return whole
         fixed = conditioned(with_integers_fixed(model, values))
         for units in (Units.of(fixed), Units.none(fixed)):
             found = self._solve_in(units, deadline, None, STRICT).values
             if found is not None and model.holds_at(found):
                 return found
-        return None
+        return whole if model.holds_at(whole := model.rounded(values)) else None
 
     def _solve_in(
         self,

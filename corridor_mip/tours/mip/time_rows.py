@@ -26,6 +26,21 @@ def widest_windows(circuit: Circuit) -> tuple[Floats, Floats]:
     return windows.opens, np.minimum(windows.closes, circuit.timing.closes)
 
 
+def _near_zero(opens: Floats, closes: Floats, longest_route: float) -> tuple[int, Floats, Floats]:
+    """An origin of time, and windows counted from it that allow the same routes.
+
+    Stops that are open long before all else can be served within `longest_route` of it.
+    """
+    late_openings = opens[opens > longest_route]
+    if not len(late_openings):
+        return 0, opens, closes
+    origin = math.floor(min(late_openings.min(), closes.min()) - longest_route)
+    if origin < max(_LATEST_ORIGIN, longest_route):
+        return 0, opens, closes
+    latest = math.ceil(opens.max() + longest_route) + 1
+    return origin, opens.clip(min=origin) - origin, closes.clip(max=latest) - origin
+
+
 class TimeRows:
     """``t[j]`` is when service at j begins, and ``t[home]`` when the route is back.
 
@@ -34,15 +49,16 @@ class TimeRows:
 
     def __init__(self, mtz: Assignment, circuit: Circuit, home: int) -> None:
         self._mtz, self._home = mtz, home
-        opens, closes = widest_windows(circuit)
-        self.origin = math.floor(opens[home]) if abs(opens[home]) > _LATEST_ORIGIN else 0
-        self._opens, self._closes = (opens - self.origin).tolist(), (closes - self.origin).tolist()
+        durations, longest = circuit.durations(*mtz.graph.arcs.T), np.zeros(circuit.size)
+        np.maximum.at(longest, mtz.graph.arcs[:, 0], durations)
+        self.origin, *windows = _near_zero(*widest_windows(circuit), float(longest.sum()))
+        self._opens, self._closes = (side.tolist() for side in windows)
         if max(self._closes) > _LATEST_TIME:
             raise LimitError(
                 f"a route could last until {max(self._closes):.3g}, which is too large for MTZ's "
                 "rows; write inf for the travel time of a missing arc, or give every stop a window"
             )
-        self._durations = circuit.durations(*mtz.graph.arcs.T).tolist()
+        self._durations = durations.tolist()
         # Raising a smaller big-M, or dropping a smaller lift, is valid and keeps rows well scaled.
         self._smallest = 1e-4 * (max(self._closes) - min(self._opens))
         self.t = [
