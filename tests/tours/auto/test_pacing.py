@@ -7,7 +7,7 @@ from corridor_mip.tours.auto.pacing import Pacing
 @pytest.fixture
 def time(monkeypatch):
     moment = [0.0]
-    monkeypatch.setattr(clock, "now", lambda: moment[0])
+    monkeypatch.setattr(clock.Clock, "now", lambda _: moment[0])
     return moment
 
 
