@@ -17,7 +17,7 @@ _HOMES = {
     "core.results": ["HistoryEntry", "Result", "SearchState", "Step"],
     "formats.reading": ["read"],
     "formats.solutions.saving": ["read_tour", "to_pandas", "write_tour"],
-    "methods": ["DFJ", "DP", "MIP", "MTZ", "Flow"],
+    "methods": ["DFJ", "DP", "MIP", "MTZ", "BranchAndCut", "Flow"],
     "milp.corridors": ["HammingCorridor", "VariableCorridor"],
     "milp.problem.milp": ["MILP"],
     "plots.corridors": ["plot_corridor_arcs", "plot_corridor_positions"],
@@ -72,7 +72,7 @@ if TYPE_CHECKING:
         to_pandas as to_pandas,
         write_tour as write_tour,
     )
-    from corridor_mip.methods import DFJ as DFJ, DP as DP, MIP as MIP, MTZ as MTZ, Flow as Flow
+    from corridor_mip.methods import DFJ as DFJ, DP as DP, MIP as MIP, MTZ as MTZ, BranchAndCut as BranchAndCut, Flow as Flow
     from corridor_mip.milp.corridors import (
         HammingCorridor as HammingCorridor,
         VariableCorridor as VariableCorridor,

@@ -169,6 +169,33 @@ class DFJ(TimedMethod):
 
 
 @dataclass(frozen=True)
+class BranchAndCut(TimedMethod):
+    """Branch-and-cut (Padberg and Rinaldi, 1991), for an arc corridor or the whole route.
+
+    It adds subtour, blossom, comb and precedence cuts to one linear program, and branches without
+    ever starting anew. It takes every route but those with times or with your own constraints. If
+    time runs out on the whole route, the step has the best tour that it met and a ``bound``.
+
+    Examples
+    --------
+    >>> import corridor_mip as cm
+    >>> line = cm.TSP.from_points([[0], [2], [1], [3], [4]])
+    >>> step = cm.BranchAndCut().search(line, None, [0, 1, 2, 3, 4])
+    >>> step.objective, step.is_optimal
+    (8.0, True)
+    """
+
+    name: ClassVar[str] = "branch-and-cut"
+
+    def _search(self, problem: Any, corridor: Any, incumbent: Any, deadline: Deadline) -> Step:
+        require_fit(self.name, problem, corridor)
+        with clock.paused():
+            from corridor_mip.tours.branch_and_cut.search import search
+
+        return search(problem, corridor, incumbent, deadline)
+
+
+@dataclass(frozen=True)
 class Flow(TimedMethod):
     """The dynamic program as a linear program: a shortest path through the DP's states.
 
@@ -210,7 +237,16 @@ class MIP(TimedMethod):
 
 METHODS: dict[str, Method] = {
     method.name: method
-    for method in (DP(), MTZ(), MTZ(tighten=False), DFJ(), DFJ(enforce_order=False), Flow(), MIP())
+    for method in (
+        DP(),
+        MTZ(),
+        MTZ(tighten=False),
+        DFJ(),
+        DFJ(enforce_order=False),
+        BranchAndCut(),
+        Flow(),
+        MIP(),
+    )
 }
 
 
@@ -234,7 +270,7 @@ def require_fit(name: str, problem: Any, corridor: Any) -> Family:
             "a problem of your own needs a method of your own"
         )
     fitting = family.methods(problem, corridor)
-    if name not in fitting:
+    if not f"{name}-".startswith(tuple(f"{each}-" for each in fitting)):  # as in "mtz-printed"
         where = "the whole" if corridor is None else f"{corridor!r} on this"
         advice = f"use {' or '.join(fitting)}" if fitting else "no built-in method can"
         raise InputError(f"{name} cannot search {where} {problem!r}; {advice}")

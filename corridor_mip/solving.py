@@ -169,7 +169,7 @@ def _plain_loop(
     if is_auto(corridor):
         corridor = family.corridor(problem, name_of(method), None) if family else None
     if isinstance(method, TimedMethod):  # before any time goes into building a start
-        require_fit(name_of(method).partition("-")[0], problem, corridor)
+        require_fit(name_of(method), problem, corridor)
     if is_auto(reseed):
         reseed = family.reseed(problem) if family else None
     return lambda search: run_corridor_method(search, method, corridor, reseed)

@@ -10,7 +10,6 @@ from corridor_mip.sequences.problems import Latency, WeightedTardiness
 from corridor_mip.solving import solve
 from corridor_mip.stages.problems.knapsack import Knapsack
 from corridor_mip.tours.bounds.completion import by_assignment, by_walks
-from corridor_mip.tours.bounds.subtour_lp import relax
 from corridor_mip.tours.corridors.position_corridor import PositionCorridor
 from corridor_mip.tours.heuristics import far_swaps, penalised_search
 from corridor_mip.tours.heuristics.iterated_search import LinKernighan
@@ -40,6 +39,7 @@ def _plain_routes(rng: np.random.Generator) -> None:
     search = LinKernighan.on_neighbours(circuit_of(tsp))
     search.combine(search.restart(None, 0, Deadline()), rng.permutation(cycle))
     solve(tsp, "dp", max_iterations=1)
+    solve(tsp, "branch-and-cut", max_iterations=1)
     PositionCorridor(2).count_subtour_rows(8)
 
 
@@ -51,7 +51,7 @@ def _routes_with_conditions(rng: np.random.Generator) -> None:
     search = LinKernighan.on_neighbours(circuit.without_sequence_rules())
     penalised_search.improve(search, circuit, cycle, 0, 1, Deadline(), is_strict=False)
     far_swaps.mend(search, circuit, cycle, 0, 1, Deadline())
-    relax(circuit, cycle, Deadline())
+    solve(tsp, "branch-and-cut", max_iterations=1)
     windows = [(0.0, 100.0), *((0.2 * city, 5 + 0.2 * city) for city in range(1, 20))]
     timed = TSP(costs, time_windows=windows)
     solve(timed, max_iterations=2, workers=1)

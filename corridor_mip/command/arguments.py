@@ -33,6 +33,9 @@ methods:
   mtz-printed  MTZ as the paper prints it, but with its rows (26) corrected
   dfj          the Dantzig-Fulkerson-Johnson (DFJ) model, with cuts as needed
   dfj-zeroed   DFJ on the allowed arcs alone; its tour may leave the corridor
+  branch-and-cut
+               DFJ's cuts and combs in one tree: the whole route, or with --width
+               the corridor of that many cheap arcs at each city
   flow         the dynamic program, written as a linear program
   mip          a mixed-integer program, for a model or a staged problem"""
 _POSITION_CORRIDOR = """\

@@ -14,3 +14,13 @@ def trailing_zeros(word: int) -> int:
     """The place of the lowest bit that is set. The word must not be 0."""
     shifted = np.uint64(word & -word) * np.uint64(_DE_BRUIJN)
     return _SHIFT_BY_TOP_BITS[shifted >> np.uint64(58)]
+
+
+@inline_kernel
+def count_ones(word: int) -> int:
+    """LLVM knows this loop, and makes it one instruction."""
+    count = 0
+    while word != 0:
+        word &= word - 1
+        count += 1
+    return count

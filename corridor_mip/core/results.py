@@ -22,6 +22,8 @@ class Step:
         The solution is proved best in the whole problem.
     in_corridor
         False if the method went outside the corridor to find the solution.
+    bound
+        A proved bound on the whole problem, from a search of it that ended without an optimum.
     stats
         Figures of the method's own, such as ``states``, ``variables``, ``rows`` and ``nodes``.
     """
@@ -32,6 +34,7 @@ class Step:
     is_optimal: bool = field(default=False, kw_only=True)
     in_corridor: bool = field(default=True, kw_only=True)
     stats: Mapping[str, float] = field(default_factory=dict, kw_only=True)
+    bound: float | None = field(default=None, kw_only=True)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -71,6 +71,8 @@ class Search:
 
     def record_step(self, step: Step, source: str) -> None:
         """Count one iteration. `source` names the method that made it."""
+        if step.bound is not None:
+            self.record_bound(step.bound)
         self._record(step.solution, source, 1, step.is_exact, step.is_optimal)
 
     def record_bound(self, bound: float) -> None:

@@ -8,6 +8,7 @@ from corridor_mip.core.method import DEFAULT_MEMORY_LIMIT
 from corridor_mip.core.search import Search
 from corridor_mip.core.workers import Workers
 from corridor_mip.tours.auto.shared_addresses import addresses_of, search_by_address
+from corridor_mip.tours.corridors.allowed_arcs import TourCorridor
 from corridor_mip.tours.corridors.arc_corridor import ArcCorridor
 from corridor_mip.tours.corridors.position_corridor import PositionCorridor
 from corridor_mip.tours.dp.search import search as search_by_dp
@@ -30,8 +31,9 @@ def _methods(tsp: RouteProblem, corridor: Any) -> tuple[str, ...]:
     fitting: tuple[str, ...] = ()
     if isinstance(corridor, ArcCorridor):
         fitting = ("mtz", "dfj") if len(circuit_of(tsp).precedences) else ("dfj", "mtz")
+        fitting += ("branch-and-cut",)
     elif corridor is None:
-        fitting = ("dfj", "mtz", "dp", "flow")
+        fitting = ("dfj", "mtz", "branch-and-cut", "dp", "flow")
     elif isinstance(corridor, PositionCorridor | str):
         fitting = ("dp", "mtz", "dfj", "flow")
     if circuit_of(tsp).timing is not None:  # only labels and MTZ's variables can tell the time
@@ -39,7 +41,9 @@ def _methods(tsp: RouteProblem, corridor: Any) -> tuple[str, ...]:
     return fitting if tsp.constraints is None else tuple(name for name in fitting if name == "mtz")
 
 
-def _corridor(tsp: RouteProblem, method: str, width: int | None) -> PositionCorridor:
+def _corridor(tsp: RouteProblem, method: str, width: int | None) -> TourCorridor:
+    if method == "branch-and-cut":
+        return None if width is None else ArcCorridor(width)
     return PositionCorridor(_DEFAULT_WIDTH if width is None else width)
 
 

@@ -1,37 +1,51 @@
-"""Decides when to rank the arcs, to bound the problem and to attempt a proof."""
+"""Decides when to rank the arcs, and when the workers go to the branch-and-cut."""
 
 import math
 from collections.abc import Callable
 from functools import partial
 
-from corridor_mip.core.clock import Deadline
-from corridor_mip.core.precision import is_refuted
-from corridor_mip.tours.auto import arc_ranking, proofs
+from corridor_mip.core import clock
+from corridor_mip.core.arrays import Ints
+from corridor_mip.tours.auto import arc_ranking
 from corridor_mip.tours.auto.context import Context
-from corridor_mip.tours.bounds import subtour_lp
 from corridor_mip.tours.bounds.candidates import Candidates
-from corridor_mip.tours.corridors.findings import Finding
+from corridor_mip.tours.branch_and_cut.instance import whole_instance
+from corridor_mip.tours.branch_and_cut.tree import Tree
 from corridor_mip.tours.heuristics.candidate_graph import CandidateGraph
 
+_SOURCE = "branch-and-cut"
 # Shares of the time limit.
-_ASCENT_SHARE, _DENSE_BOUND_SHARE, _LP_SHARE, _BRIEF_PROOF_SHARE = 0.15, 0.25, 0.4, 0.5
-# A larger proof would keep a worker from the search, and not finish.
-_PROOF_ARCS_PER_SECOND, _FEWEST_PROOF_ARCS = 400, 1200
-# The limits of a proof where the clock may not decide.
-_COUNTED_PROOF_ARCS, _COUNTED_PROOF_NODES = 700, 500
-# An LP that uses no more arcs per node than this is nearly a tour.
-_MOST_SUPPORT, _DIVE_SHARE = 1.2, 0.25
+_ASCENT_SHARE, _DENSE_BOUND_SHARE, _LP_SHARE, _LEAST_TURN_SHARE = 0.15, 0.25, 0.4, 0.05
+# Each round prices all edges. So a larger tree needs more time to beat the ascent's bound.
+_NODES_AT_ANY_LIMIT, _NODES_PER_SECOND, _MOST_NODES = 1500, 100, 6000
+# Asymmetric costs that are not like a map's need far fewer cuts.
+_UNSTRUCTURED_NODES = 3000
+_COUNTED_WORK, _FEWEST_COUNTED_ROUNDS = 20_000, 5  # rounds times nodes, in one counted turn
 
 
 class Bounding:
-    """The background jobs that work from below. `relaxation` is the subtour LP, once solved."""
+    """The background jobs that work from below."""
 
     def __init__(self, context: Context) -> None:
-        self.relaxation: subtour_lp.Relaxation | None = None
-        self._context, self._has_dived = context, False
-        self._most_lp_nodes = subtour_lp.MOST_NODES
-        self._proof_tried_at = math.inf  # the objective at the last attempt
-        self._proof_deadline: Deadline | None = None
+        self._context = context
+        self._tree: Tree | None = None
+        affordable = min(_MOST_NODES, _NODES_PER_SECOND * context.seconds)
+        self._most_nodes = max(_NODES_AT_ANY_LIMIT, affordable)
+        self._offered, self._gained_at = context.best, clock.now()
+        self._jobs = [f"proof {number}" for number in range(context.search.workers)]
+
+    @property
+    def support(self) -> Ints | None:
+        """The arcs that the LP uses at the root."""
+        return None if self._tree is None else self._tree.root_arcs()
+
+    @property
+    def is_working(self) -> bool:
+        return any(map(self._context.workers.is_running, self._jobs))
+
+    @property
+    def seconds_without_gain(self) -> float:
+        return clock.now() - self._gained_at
 
     def start_ranking(self, graph: CandidateGraph, take: Callable[[Candidates], object]) -> None:
         """Rank the arcs of `graph`, which gives a first bound too."""
@@ -39,7 +53,7 @@ class Bounding:
 
         def take_ranking(ranking: arc_ranking.Ranking) -> None:
             context.record_bound(ranking.bound)
-            self.relaxation = ranking.relaxation
+            self._tree = self._tree or ranking.tree
             if ranking.candidates is None:
                 return
             take(ranking.candidates)
@@ -50,8 +64,8 @@ class Bounding:
                 workers.start("bound", bound, context.record_bound)
 
         if network.exits and not graph.is_geometric:
-            self._most_lp_nodes = subtour_lp.MOST_UNSTRUCTURED_NODES
-        if network.exits and context.circuit.size <= self._most_lp_nodes:
+            self._most_nodes = max(self._most_nodes, _UNSTRUCTURED_NODES)
+        if network.exits and context.circuit.size <= self._most_nodes:
             task = partial(arc_ranking.rank_by_lp, graph, context.best, context.share(_LP_SHARE))
         else:
             seconds = _ASCENT_SHARE * context.seconds
@@ -60,69 +74,55 @@ class Bounding:
             )
         workers.start("ranking", task, take_ranking)
 
-    def start_proof(self) -> None:
-        """Take the next step towards a proof, unless it was tried on a tour as good."""
-        context, circuit = self._context, self._context.circuit
-        length = circuit.length(context.best)
-        if circuit.size > self._most_lp_nodes or length >= self._proof_tried_at:
+    def start_proof(self, seconds: float = math.inf) -> bool:
+        """Put one more worker on the tree for so long, if it has work for one."""
+        context, workers, tree = self._context, self._context.workers, self._tree
+        if context.circuit.size > self._most_nodes or workers.free <= 0:
+            return False
+        if self.is_working and (context.search.is_repeatable or not (tree and tree.has_branched)):
+            return False
+        name = next(name for name in self._jobs if not workers.is_running(name))
+        if tree is None or tree.incumbent.has_outgrown_instance:
+            if self.is_working:
+                return False
+            self._tree = None
+            workers.start(name, self._on_new_tree(seconds), self._take_turn)
+            return True
+        if not tree.is_finished:
+            workers.start(name, partial(self._turn(seconds), tree), self._take_turn)
+        return not tree.is_finished
+
+    def exchange(self) -> None:
+        """Hand the best tour to the tree, and take its bound and any better tour."""
+        context, tree = self._context, self._tree
+        if context.best is not self._offered:
+            self._offered, self._gained_at = context.best, clock.now()
+        if tree is None:
             return
-        self._proof_tried_at = length
-        if self.relaxation is None:
-            view = circuit.undirected_if_possible()
-            relax = partial(subtour_lp.relax, view, context.best, context.share(_LP_SHARE))
-            context.workers.start("proof", relax, self._take_relaxation)
-            return
-        if is_refuted(self.relaxation.bound, length):
-            return
-        most_arcs, most_nodes = _COUNTED_PROOF_ARCS, None
+        tree.incumbent.offer(context.best)
+        is_proved = tree.is_proved  # asked first, since the tree may find a tour at any moment
+        cycle = context.circuit.oriented(tree.incumbent.cycle)
+        context.record_bound(tree.bound)
+        is_proved = is_proved and context.circuit.is_feasible(cycle)
+        if is_proved or context.is_better(cycle):
+            context.record(cycle, _SOURCE, is_optimal=is_proved)
+
+    def _turn(self, seconds: float) -> Callable[[Tree], None]:
+        context, deadline = self._context, self._context.workers.deadline
         if context.search.is_repeatable:
-            most_nodes = _COUNTED_PROOF_NODES
-        else:
-            most_arcs = max(_FEWEST_PROOF_ARCS, int(_PROOF_ARCS_PER_SECOND * context.seconds))
-        graph = proofs.proof_graph(circuit, context.best, self.relaxation, most_arcs)
-        if graph is not None:
-            # A lone worker has to get back to the search, and precedences are seldom proved.
-            is_brief = context.search.workers == 1 or len(circuit.precedences) > 0
-            deadline = self._proof_deadline = context.share(_BRIEF_PROOF_SHARE if is_brief else 1)
-            proof = partial(proofs.prove, circuit, graph, context.best, most_nodes, deadline)
-            context.workers.start("proof", proof, self._take_proof)
+            rounds = max(_FEWEST_COUNTED_ROUNDS, _COUNTED_WORK // context.circuit.size)
+            return partial(Tree.work, deadline=deadline, rounds=rounds)
+        seconds = max(seconds, _LEAST_TURN_SHARE * context.seconds)
+        return partial(Tree.work, deadline=deadline, seconds=seconds)
 
-    def drop_outdated_proof(self) -> None:
-        """A better tour leaves fewer arcs, and may be the very one that a proof is looking for."""
-        is_outdated = self._context.circuit.length(self._context.best) < self._proof_tried_at
-        if self._proof_deadline is not None and is_outdated:
-            self._proof_deadline.cancel()
+    def _on_new_tree(self, seconds: float) -> Callable[[], None]:
+        circuit, cycle, turn = self._context.circuit, self._context.best, self._turn(seconds)
 
-    def start_dive(self, is_needed: bool) -> None:
-        """Where the LP is all but a tour, look once for the optimum among its cheapest arcs.
+        def task() -> None:
+            self._tree = tree = Tree(whole_instance(circuit, cycle), dives=False)
+            turn(tree)
 
-        That `is_needed` also if no local search is running.
-        """
-        context, circuit, relaxation = self._context, self._context.circuit, self.relaxation
-        if relaxation is None or self._has_dived:
-            return
-        length = circuit.length(context.best)
-        is_nearly_tour = len(relaxation.support) <= _MOST_SUPPORT * circuit.size
-        if not (is_nearly_tour or is_needed) or length <= relaxation.bound:
-            return
-        self._has_dived, arcs = True, (6 if is_needed else 2) * circuit.size
-        graph = proofs.cheapest_graph(circuit, context.best, relaxation, arcs)
-        nodes = _COUNTED_PROOF_NODES if context.search.is_repeatable else None
-        dive = partial(
-            proofs.prove, circuit, graph, context.best, nodes, context.share(_DIVE_SHARE)
-        )
-        context.workers.start("proof", dive, self._take_dive)
+        return task
 
-    def _take_dive(self, finding: Finding) -> None:
-        if self._context.is_better(finding.cycle):
-            self._context.record(finding.cycle, "arc-corridor")
-
-    def _take_relaxation(self, relaxed: subtour_lp.Relaxation | None) -> None:
-        if relaxed is not None:
-            self.relaxation, self._proof_tried_at = relaxed, math.inf
-            self._context.record_bound(relaxed.bound)
-
-    def _take_proof(self, finding: Finding) -> None:
-        self._context.record_bound(finding.bound)
-        if finding.is_exact or self._context.is_better(finding.cycle):
-            self._context.record(finding.cycle, "proof", is_optimal=finding.is_exact)
+    def _take_turn(self, _: None) -> None:
+        self.exchange()

@@ -1,6 +1,8 @@
-"""Searches a large arc corridor with DFJ, in windows whose size follows the time that they take."""
+"""Searches a large arc corridor by branch-and-cut, in windows that are sized by their time."""
 
+import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -9,12 +11,14 @@ from scipy.sparse.csgraph import breadth_first_order
 from corridor_mip.core import clock
 from corridor_mip.core.arrays import Ints, inverse
 from corridor_mip.core.clock import Deadline
+from corridor_mip.tours.branch_and_cut.search import search_graph
+from corridor_mip.tours.corridors.parts import search_chords
 from corridor_mip.tours.graphs.contraction import chords_of, independent_parts
 from corridor_mip.tours.problem.circuit import Circuit, arcs_of
 
 FIRST_WINDOW = 400  # chords
 _SMALLEST_WINDOW = 50
-_NODES_PER_WINDOW = 200  # of branch and bound, where the clock may not decide
+_ROUNDS_PER_WINDOW = 200  # where the clock may not decide
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,9 +37,6 @@ def merge(
     deadline: Deadline,
 ) -> MergedTour:
     """Improve `cycle` with `arcs`. With no `seconds_per_window` the result is repeatable."""
-    with clock.paused():
-        from corridor_mip.tours.mip.dfj import search_chords  # PuLP is slow to import
-
     rng, view = np.random.default_rng(seed), circuit.undirected_if_possible()
     pending = sorted(independent_parts(cycle, chords_of(view, cycle, arcs)), key=len, reverse=True)
     while pending and not deadline.has_passed():
@@ -47,10 +48,10 @@ def merge(
             pending.append(chords[window * 3 // 4 :])  # windows overlap by a quarter
             chords = chords[:window]
         started = clock.now()
-        most_nodes = _NODES_PER_WINDOW if seconds_per_window is None else None
+        rounds = _ROUNDS_PER_WINDOW if seconds_per_window is None else math.inf
         limit = deadline.within(None if seconds_per_window is None else 2 * seconds_per_window)
-        finding = search_chords(view, cycle, chords_of(view, cycle, chords), limit, most_nodes)
-        cycle = cycle if finding.cycle is None else finding.cycle
+        method = partial(search_graph, is_whole=view.has_whole_costs, deadline=limit, rounds=rounds)
+        cycle, _ = search_chords(view, cycle, chords_of(view, cycle, chords), method)
         if seconds_per_window is not None and not deadline.has_passed():
             window = _resized(window, len(chords), (clock.now() - started) / seconds_per_window)
     return MergedTour(circuit.oriented(cycle), window)

@@ -40,7 +40,7 @@ class Plan:
         self.circuit = self.context.circuit
         self.bounding = Bounding(self.context)
         self._window = merging.FIRST_WINDOW
-        self._merged_runs = 0
+        self._merged_runs = self._runs_at_last_turn = 0
 
     def run(self) -> None:
         prepared = self.workers.map([partial(LinKernighan.on_neighbours, self.circuit)], local=True)
@@ -62,7 +62,9 @@ class Plan:
             if self.workers.free > 0:
                 self.runs.round(self.workers.free)
             self.workers.collect(wait_for_all=self.search.is_repeatable)
+            self.bounding.exchange()
         self.runs.finish()
+        self.bounding.exchange()
 
     def choose_runs(self, graph: LinKernighan) -> Runs:
         context = self.context
@@ -79,19 +81,29 @@ class Plan:
         if runs.ended > self._merged_runs and runs.elite and workers.can_start("merge"):
             self._merged_runs = runs.ended
             self.start_merge()
-        self.bounding.drop_outdated_proof()
-        if runs.graph.network.exits and workers.can_start("proof"):
-            self.bounding.start_dive(is_needed=runs.is_waiting)
         is_lp_coming = runs.graph.network.exits and workers.is_running("ranking")
-        if runs.ended > 0 and not is_lp_coming and workers.can_start("proof"):
-            self.bounding.start_proof()
+        if runs.ended > 0 and not is_lp_coming:
+            self.start_proofs()
+
+    def start_proofs(self) -> None:
+        """One of several workers stays on the tree.
+
+        After each run the others join it, for as long as the runs have gained nothing.
+        """
+        bounding, runs = self.bounding, self.runs
+        if self.search.workers > 1 and not bounding.is_working:
+            bounding.start_proof()
+        if runs.ended > self._runs_at_last_turn or runs.is_waiting:
+            self._runs_at_last_turn = runs.ended
+            while bounding.start_proof(bounding.seconds_without_gain):
+                pass
 
     def start_merge(self) -> None:
         """Search the arc corridor of the elite tours and of the arcs of low reduced cost."""
         context, graph = self.context, self.runs.graph
         arcs, seconds = [self.runs.elite_arcs()], _WINDOW_SHARE * context.seconds
-        if self.bounding.relaxation is not None:
-            arcs.append(self.bounding.relaxation.support)
+        if (support := self.bounding.support) is not None:
+            arcs.append(support)
         # Cheap arcs make a merge slow, so every other one goes without.
         if self.runs.ended % 2 == 0:
             arcs.append(candidate_arcs(graph.network, graph.candidates, _CHEAP_ARCS_PER_NODE))

@@ -29,6 +29,7 @@ _FIRST_EFFORT, _MOST_EFFORT = 10_000, 3_000_000  # of a run of annealing, per no
 _MOST_COUNTED_EFFORT = 30_000_000  # of a whole run, where the clock may not decide
 _GROWTH = 3
 _EARLY_TURNS, _BEAMS_BEFORE_LP = 4, 6
+_LP_SHARE, _STALLED_SHARE = 0.4, 0.2  # of the time limit
 _TRIES = 3  # of Lin-Kernighan, before a route that stays far from the relaxation ends them
 _LIN_KERNIGHAN, _ANNEALING = "lin-kernighan", "annealing"  # sources in the history
 # The best route's length over the relaxation's. Past the second, the conditions shape the route.
@@ -53,6 +54,7 @@ class ConditionsPlan:
         self.beams, self.bounding = Beams(context), Bounding(context)
         self._effort = _FIRST_EFFORT * self.circuit.size
         self._turn = 0
+        self._has_beamed = True  # since the last turn of the tree
         self._is_shaped = relaxed is None  # by its conditions, so that annealing has to find it
         self._seconds = 0.0  # that the last run of annealing took
         self._runs: Counter[str] = Counter()
@@ -67,6 +69,7 @@ class ConditionsPlan:
             while workers.free > 0:
                 self.start_local_search()
             workers.collect(wait_for_all=search.is_repeatable)
+            self.bounding.exchange()
             self._turn += 1
 
     def start_exact_jobs(self) -> None:
@@ -76,16 +79,32 @@ class ConditionsPlan:
         is_loose = self._relaxed is not None and self.circuit.size > _MOST_LOOSE_LP_NODES
         # The LP waits for a good route, and for the first beams, which may make it needless.
         is_due = self._runs["corridor"] >= _BEAMS_BEFORE_LP or not (self.beams.has_work or is_early)
-        if self.circuit.timing is None and not is_loose and is_due and self._can_start("proof"):
-            self.bounding.start_proof()
-        if self.beams.has_work and self._can_start("corridor"):
+        is_its_turn = self._has_beamed or not self.beams.has_work
+        if self.circuit.timing is None and not is_loose and is_due and is_its_turn:
+            self._start_proof()
+        if self.beams.has_work and self._has_room() and not self._is_beaming:
             self._runs["corridor"] += 1
+            self._has_beamed = True
             self.beams.start("corridor")
 
-    def _can_start(self, name: str) -> bool:
-        workers = self.context.workers
-        busy = workers.is_running("corridor") + workers.is_running("proof")
-        return workers.can_start(name) and busy < max(1, self.context.search.workers - 1)
+    def _start_proof(self) -> None:
+        """A tree seldom closes under precedences. After its first turn it only gets idle time."""
+        context, bounding = self.context, self.bounding
+        seconds = (
+            bounding.seconds_without_gain if self._runs["proof"] else _LP_SHARE * context.seconds
+        )
+        is_stalled = context.search.is_repeatable or seconds >= _STALLED_SHARE * context.seconds
+        if is_stalled and self._has_room() and bounding.start_proof(seconds):
+            self._runs["proof"] += 1
+            self._has_beamed = False
+
+    @property
+    def _is_beaming(self) -> bool:
+        return self.context.workers.is_running("corridor")
+
+    def _has_room(self) -> bool:
+        busy = self._is_beaming + self.bounding.is_working
+        return self.context.workers.free > 0 and busy < max(1, self.context.search.workers - 1)
 
     def start_local_search(self) -> None:
         context, (seed,) = self.context, self.context.seeds(1)

@@ -47,4 +47,6 @@ def step_to(tsp: RouteProblem, corridor: object, incumbent: Ints, finding: Findi
             is_exact = False  # a solver's tolerances let it through, so its proof is void too
     is_optimal = is_exact and is_whole_problem(corridor, circuit.size) and objective < math.inf
     route = circuit.route_of(best)
-    return Step(route, objective, is_exact, is_optimal=is_optimal, stats=finding.stats)
+    has_gap = corridor is None and not is_optimal and -math.inf < finding.bound < objective
+    bound = finding.bound if has_gap and objective < math.inf else None
+    return Step(route, objective, is_exact, is_optimal=is_optimal, bound=bound, stats=finding.stats)

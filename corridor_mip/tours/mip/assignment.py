@@ -9,8 +9,8 @@ import pulp
 from corridor_mip.core.arrays import Bools, Floats, Ints
 from corridor_mip.core.clock import Deadline
 from corridor_mip.solver.pulp_model import linear, total
+from corridor_mip.tours.cuts.separator import violated_subtours
 from corridor_mip.tours.graphs.arc_graph import Graph
-from corridor_mip.tours.graphs.subtours import violated_subtours
 from corridor_mip.tours.mip.tour_model import TourModel
 from corridor_mip.tours.problem.cities import Cities
 

@@ -1,7 +1,7 @@
 """Searches a corridor with the DFJ model."""
 
-from collections import Counter
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,13 +12,13 @@ from corridor_mip.core.results import Step
 from corridor_mip.tours.corridors.allowed_arcs import TourCorridor, allowed_arcs, binding_width
 from corridor_mip.tours.corridors.arc_corridor import ArcCorridor
 from corridor_mip.tours.corridors.findings import Finding, step_to
+from corridor_mip.tours.corridors.parts import search_parts
 from corridor_mip.tours.corridors.position_corridor import PositionCorridor, holds_every_tour
 from corridor_mip.tours.graphs.arc_graph import Graph, edge_or_arc_graph, graph_on
-from corridor_mip.tours.graphs.contraction import Contraction, chords_of, independent_parts
 from corridor_mip.tours.mip.dfj_model import CuttingPlanes, dfj_model
 from corridor_mip.tours.mip.order_cuts import readiness
 from corridor_mip.tours.mip.tour_model import TourModel
-from corridor_mip.tours.problem.circuit import Circuit, rotated
+from corridor_mip.tours.problem.circuit import Circuit
 from corridor_mip.tours.problem.cities import Cities
 from corridor_mip.tours.problem.route_problem import RouteProblem, circuit_of, cities_of, cycle_of
 
@@ -41,7 +41,8 @@ def search(
     if len(cycle) <= 2:
         finding = Finding(cycle, is_exact=True)
     elif isinstance(corridor, ArcCorridor) and can_contract:
-        finding = _search_parts(circuit, cycle, allowed_arcs(tsp, corridor, cycle), deadline)
+        arcs, method = allowed_arcs(tsp, corridor, cycle), partial(_search_graph, deadline=deadline)
+        finding = search_parts(circuit, cycle, arcs, method, deadline)
     else:
         width = binding_width(corridor, len(cycle)) if enforce_order else None
         graph = _graph_of(tsp, corridor, cycle)
@@ -61,8 +62,6 @@ def find(
     width: int | None = None,
     lazy: bool = True,
     any_tour: bool = False,
-    blossoms: bool = False,
-    most_nodes: int | None = None,
 ) -> Finding:
     """The best tour of the graph that keeps the precedences and, given a width, C1."""
     home = (circuit.home or 0) if incumbent is None else int(incumbent[0])
@@ -73,9 +72,7 @@ def find(
         return Finding(None, is_exact=True)
     try:
         dfj = dfj_model(graph, Cities(len(circuit.costs.table)), deadline, lazy)
-        finding = CuttingPlanes(dfj, deadline, home, is_ready, most_nodes).run(
-            start, any_tour, blossoms
-        )
+        finding = CuttingPlanes(dfj, deadline, home, is_ready).run(start, any_tour)
     except TimeoutError:
         return Finding(None, is_exact=False)
     if finding.cycle is None or graph.is_directed:
@@ -83,45 +80,12 @@ def find(
     return replace(finding, cycle=circuit.oriented(finding.cycle))
 
 
-def search_chords(
-    circuit: Circuit, cycle: Ints, chords: Ints, deadline: Deadline, most_nodes: int | None = None
-) -> Finding:
-    """The best cycle over the arcs of `cycle` and the chords, by way of their contraction.
-
-    The circuit has no precedences. If it is symmetric, chords are edges and the result may be
-    reversed.
-    """
-    contraction = Contraction(circuit, cycle, chords)
-    graph = contraction.graph
-    if len(graph.arcs) <= graph.size or graph.size <= 2:
-        return Finding(cycle, is_exact=True)
-    start = np.arange(graph.size)
+def _search_graph(graph: Graph, deadline: Deadline) -> Finding:
     try:
-        rounds = CuttingPlanes(
-            dfj_model(graph, Cities(graph.size), deadline), deadline, most_nodes=most_nodes
-        )
-        finding = rounds.run(start, blossoms=True)
+        dfj = dfj_model(graph, Cities(graph.size), deadline)
+        return CuttingPlanes(dfj, deadline).run(np.arange(graph.size))
     except TimeoutError:
-        return Finding(cycle, is_exact=False)
-    tour = finding.cycle
-    found = cycle if tour is None or tour is start else contraction.expand(tour)
-    stats = {name: count for name, count in finding.stats.items() if name != "lp_bound"}
-    return Finding(found, finding.is_exact, stats=stats)
-
-
-def _search_parts(circuit: Circuit, cycle: Ints, arcs: Ints, deadline: Deadline) -> Finding:
-    view = circuit.undirected_if_possible()
-    chords = chords_of(view, cycle, arcs)
-    best, is_exact, totals = cycle, True, Counter[str]()
-    for part in sorted(independent_parts(cycle, chords), key=len):
-        if deadline.has_passed():
-            is_exact = False
-            break
-        finding = search_chords(view, best, part, deadline)
-        best = best if finding.cycle is None else finding.cycle
-        is_exact &= finding.is_exact
-        totals.update({"parts": 1} | {name: int(n) for name, n in finding.stats.items()})
-    return Finding(circuit.oriented(rotated(best, cycle[0])), is_exact, stats=dict(totals))
+        return Finding(None, is_exact=False)
 
 
 def _graph_of(tsp: RouteProblem, corridor: TourCorridor, cycle: Ints) -> Graph:

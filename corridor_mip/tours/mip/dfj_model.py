@@ -13,17 +13,14 @@ from corridor_mip.solver.highs import NO_HEURISTICS
 from corridor_mip.solver.pulp_model import Solver
 from corridor_mip.tours.corridors.findings import Finding
 from corridor_mip.tours.graphs.arc_graph import Graph
-from corridor_mip.tours.graphs.blossoms import violated_blossoms
 from corridor_mip.tours.mip.assignment import Assignment
 from corridor_mip.tours.mip.order_cuts import Readiness, cuts_of_tour
 from corridor_mip.tours.problem.circuit import rotated
 from corridor_mip.tours.problem.cities import Cities
 
 _MOST_ENUMERATED_NODES = 16
-_BLOSSOM_ROUNDS = 30
 # Every round is a new solve, so restarts and long strong branching do not pay.
 _OPTIONS = {**NO_HEURISTICS, "mip_allow_restart": False, "mip_pscost_minreliable": 2}
-_MOST_LIMITED_ROUNDS = 8
 
 
 def dfj_model(graph: Graph, cities: Cities, deadline: Deadline, lazy: bool = True) -> Assignment:
@@ -48,7 +45,6 @@ class CuttingPlanes:
     """Solve, cut off what is no feasible tour, and solve again.
 
     Each round is a relaxation. So the first optimum that is a feasible tour is the best one.
-    `most_nodes` limits the work without a look at the clock: the nodes of a round, and the rounds.
     """
 
     def __init__(
@@ -57,12 +53,9 @@ class CuttingPlanes:
         deadline: Deadline,
         home: int = 0,
         is_ready: Readiness | None = None,
-        most_nodes: int | None = None,
     ) -> None:
         self._dfj, self._deadline, self._home, self._is_ready = dfj, deadline, home, is_ready
-        options = _OPTIONS if most_nodes is None else {**_OPTIONS, "mip_max_nodes": most_nodes}
-        self._most_rounds = math.inf if most_nodes is None else _MOST_LIMITED_ROUNDS
-        self._solver = Solver(dfj.model.problem, options, deadline=deadline)
+        self._solver = Solver(dfj.model.problem, _OPTIONS, deadline=deadline)
         self._columns = self._solver.columns(dfj.variables)
         self._best: Ints | None = None
         self._best_length = math.inf
@@ -71,16 +64,13 @@ class CuttingPlanes:
             ("rounds", "nodes", "subtour_cuts", "order_cuts"), 0
         )
 
-    def run(self, start: Ints | None, any_tour: bool = False, blossoms: bool = False) -> Finding:
-        """`start` is a feasible tour of the graph. With `any_tour`, the first one found will do.
-
-        `blossoms` adds rows beyond the paper's model, which spare rounds on hard graphs.
-        """
+    def run(self, start: Ints | None, any_tour: bool = False) -> Finding:
+        """`start` is a feasible tour of the graph. With `any_tour`, the first one found will do."""
         if start is not None:
             self._offer(start)
-        self._cut_relaxation(_BLOSSOM_ROUNDS if blossoms else 0)
+        self._cut_relaxation()
         is_exact = False
-        while self._stats["rounds"] < self._most_rounds and not self._deadline.has_passed():
+        while not self._deadline.has_passed():
             start_values = None if self._best is None else self._dfj.values_on(self._best)
             answer = self._solver.solve(self._deadline, start_values)
             self._stats["rounds"] += 1
@@ -106,19 +96,12 @@ class CuttingPlanes:
         size = {"variables": self._solver.variable_count, "rows": self._solver.row_count}
         return Finding(self._best, is_exact, self._bound, self._stats | size)
 
-    def _cut_relaxation(self, blossom_rounds: int) -> None:
+    def _cut_relaxation(self) -> None:
         """Rounds on the LP are cheap, and spare most rounds on the MIP."""
-        graph = self._dfj.graph
         while (relaxed := self._solver.relax(self._deadline)).status == "optimal":
             assert relaxed.values is not None
             self._stats["lp_bound"], self._bound = relaxed.estimate, relaxed.bound
-            values = relaxed.values[self._columns]
-            rows = self._subtour_rows(values)
-            if not rows and blossom_rounds > 0:
-                blossom_rounds -= 1
-                violated = violated_blossoms(graph.size, graph.arcs, values)
-                rows = [self._dfj.sum_over(arcs) <= most for arcs, most in violated]
-            if not rows:
+            if not (rows := self._subtour_rows(relaxed.values[self._columns])):
                 return
             self._solver.add(rows)
 

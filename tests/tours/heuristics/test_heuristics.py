@@ -3,13 +3,13 @@
 import networkx as nx
 import numpy as np
 import pytest
+from corridor_mip.tours.graphs.subtours import violated_subtours
 from numba import njit
 
 import corridor_mip as cm
 from corridor_mip.core.clock import Deadline
 from corridor_mip.tours.bounds.ascent import Ascent, dense_tree, tree_bound
 from corridor_mip.tours.graphs.network import network_of
-from corridor_mip.tours.graphs.subtours import violated_subtours
 from corridor_mip.tours.heuristics import two_level_tour
 from corridor_mip.tours.heuristics.iterated_search import LinKernighan
 from corridor_mip.tours.problem.route_problem import circuit_of

@@ -11,16 +11,18 @@ import numpy as np
 
 from corridor_mip.core.arrays import Bools, Floats, Ints
 from corridor_mip.core.jit import kernel
+from corridor_mip.tours.problem.precedences import Closure
 
 _ZERO = 1e-7
 _MOST_FLOW = 0.97  # a cut that is violated by less moves the bound too little
 
 
 def violated_precedence_cuts(
-    precedes: Bools, pairs: Ints, home: int, arcs: Ints, values: Floats
+    closure: Closure, arcs: Ints, values: Floats
 ) -> Iterator[tuple[Bools, Bools]]:
     """Pairs of sets (A, B) such that every tour has an arc from A to B."""
-    size, is_used = len(precedes), values > _ZERO
+    size, home, is_used = len(closure.row), closure.home, values > _ZERO
+    precedes = closure.precedes(np.arange(size)[:, np.newaxis], np.arange(size))
     ends = np.concatenate([arcs[is_used], arcs[is_used, ::-1]])
     capacities = np.append(values[is_used], np.zeros(is_used.sum()))
     by_tail = np.argsort(ends[:, 0], kind="stable")
@@ -40,7 +42,7 @@ def violated_precedence_cuts(
             inside = ~outside & ~precedes[node]
             is_free = ~precedes[inside].any(axis=0)
             yield ~inside & is_free, inside & is_free
-    for before, after in pairs.tolist():
+    for before, after in closure.direct_pairs.tolist():
         is_barred = follows[before] | precedes[after]
         is_barred[home] = True
         if (side := short_cut(before, after, is_barred)) is not None:

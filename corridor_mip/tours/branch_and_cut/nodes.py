@@ -1,0 +1,180 @@
+"""The work on one node of the tree: rounds of pricing and cutting, and then a branch."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from corridor_mip.core.arrays import Bools, Ints
+from corridor_mip.core.clock import Deadline
+from corridor_mip.core.jit import is_ready
+from corridor_mip.tours.branch_and_cut import branching
+from corridor_mip.tours.branch_and_cut.incumbent import Incumbent
+from corridor_mip.tours.branch_and_cut.instance import SMALL, Instance
+from corridor_mip.tours.branch_and_cut.pricing import Prices, price
+from corridor_mip.tours.branch_and_cut.relaxation import Relaxation, Snapshot, Solution
+from corridor_mip.tours.branch_and_cut.separation import Separation
+from corridor_mip.tours.branch_and_cut.settings import SETTINGS
+from corridor_mip.tours.cuts.combs import BLOSSOMS_ONLY, find_combs
+from corridor_mip.tours.cuts.cut import Cut
+from corridor_mip.tours.cuts.separator import WeightedEdges
+from corridor_mip.tours.graphs.arc_graph import Graph, keys
+
+_WIDE_GAP = 0.01  # beyond this share of the objective, the tour is too poor to measure progress by
+_SLACK_FACTOR = 1.2  # chords are dropped in batches, since each deletion costs a factorisation
+_ZERO = 1e-9  # of the ceiling, for a reduced cost
+
+
+@dataclass(eq=False)
+class Node:
+    bound: float
+    estimate: float
+    snapshot: Snapshot
+    rules: tuple[Cut, ...]  # that the snapshot still lacks
+    depth: int = 0
+    objectives: list[float] = field(default_factory=list)  # of its rounds with all kinds of cuts
+
+
+class Shift(NamedTuple):
+    """One worker's turn on the tree. Unlike the `deadline`, its `end` waits for the LP at hand."""
+
+    deadline: Deadline
+    end: Deadline
+    last_round: float
+    subtours_only: bool
+
+
+class NodeSolver:
+    """`unresolved` has the bounds of the nodes that the LP could neither settle nor split."""
+
+    def __init__(self, instance: Instance, incumbent: Incumbent) -> None:
+        self._instance, self._incumbent = instance, incumbent
+        self._separation = Separation(instance)
+        self.stats: Counter[str] = Counter()
+        self.root_prices: Prices | None = None
+        self.root_support: Ints = instance.tour_edges
+        self.unresolved: list[float] = []
+
+    def process(self, node: Node, shift: Shift) -> list[Node]:
+        """Returns the node's children, or the node itself if the shift ends first."""
+        incumbent = self._incumbent
+        if self.root_prices is not None:
+            incumbent.fix_edges(self.root_prices, self.is_compiled)
+        lp = Relaxation(self._instance, incumbent.is_fixed, node.snapshot, self.is_compiled)
+        lp.add_rules(node.rules)
+        while not self._is_over(shift):
+            is_plain = self._is_plain
+            lp.is_compiled = not is_plain or is_ready(find_combs)
+            if (solution := lp.solve(shift.deadline)) is None:
+                if shift.deadline.has_passed():
+                    break
+                return self._give_up(node)
+            self.stats["rounds"] += 1
+            graph = WeightedEdges(self._instance.size, lp.edges, solution.values, lp.is_compiled)
+            support = graph.in_use()
+            chords = self._price(node, lp, solution, support)
+            if not (cuts := self._separation.required(support)):
+                self._offer_if_whole(support)
+            if node.bound > incumbent.cutoff:
+                return []
+            if not shift.subtours_only:
+                cuts = self._with_combs(cuts, node, lp, solution.objective, support, is_plain)
+            elif not cuts and not len(chords):
+                break
+            cuts = self._separation.chosen(cuts, graph)
+            lp.drop_cuts(SETTINGS.stale_age if cuts else 1)
+            lp.drop_chords(self._dear_edges(solution))
+            if not cuts and not len(chords):
+                return self._branch(node, lp, solution, support, shift.deadline)
+            lp.add_chords(chords)
+            lp.add_cuts(cuts)
+            self.stats["cuts"] += len(cuts)
+        shift.end.cancel()
+        node.snapshot, node.rules = lp.snapshot(), ()
+        return [node]
+
+    def _is_over(self, shift: Shift) -> bool:
+        is_spent = shift.end.has_passed() or self.stats["rounds"] >= shift.last_round
+        return is_spent or self._incumbent.has_outgrown_instance
+
+    @property
+    def is_compiled(self) -> bool:
+        return not self._is_plain or is_ready(find_combs)
+
+    @property
+    def _is_plain(self) -> bool:
+        """A small problem is often solved without the kernels that take long to compile."""
+        return len(self._instance.cycle) <= SMALL and self.stats["rounds"] < SETTINGS.plain_rounds
+
+    def _price(
+        self, node: Node, lp: Relaxation, solution: Solution, support: WeightedEdges
+    ) -> Ints:
+        """Raise the node's bound, and return the chords that its LP should gain."""
+        instance, incumbent = self._instance, self._incumbent
+        edges, known = (incumbent.chords, incumbent.is_fixed), keys(lp.chords, instance.size)
+        prices = price(instance, *edges, solution.duals, known, lp.is_compiled)
+        if prices.bound > node.bound:
+            node.bound = prices.bound
+            if node.depth == 0:
+                self.root_prices, self.root_support = prices, support.edges
+                incumbent.fix_edges(prices, lp.is_compiled)
+        return prices.attractive
+
+    def _offer_if_whole(self, support: WeightedEdges) -> None:
+        if len(support.edges) == support.size:
+            graph = Graph(support.size, support.edges, support.values, False, support.edges[:0])
+            if (tour := graph.cycle_in(support.values)) is not None:
+                self._incumbent.offer(self._instance.cycle_of(tour))
+
+    def _with_combs(
+        self,
+        cuts: list[Cut],
+        node: Node,
+        lp: Relaxation,
+        objective: float,
+        support: WeightedEdges,
+        is_plain: bool,
+    ) -> list[Cut]:
+        """More cuts if the required ones are few, and none at all once cutting has stalled."""
+        if len(support.edges) == support.size or len(cuts) >= SETTINGS.enough_subtours:
+            return cuts
+        node.objectives.append(objective)
+        if self._has_stalled(node):
+            return []
+        effort = SETTINGS.node_effort if node.depth else SETTINGS.root_effort
+        effort, seed = BLOSSOMS_ONLY if is_plain else effort, self.stats["rounds"]
+        return cuts + self._separation.strengthening(support, lp.cuts, effort, seed)
+
+    def _has_stalled(self, node: Node) -> bool:
+        rounds = SETTINGS.node_rounds if node.depth else SETTINGS.root_rounds
+        share = SETTINGS.node_gain if node.depth else SETTINGS.root_gain
+        objectives = node.objectives
+        if len(objectives) <= rounds:
+            return False
+        gap = min(self._incumbent.cutoff - objectives[-1], _WIDE_GAP * abs(objectives[-1]))
+        return objectives[-1] - objectives[-1 - rounds] <= share * gap
+
+    def _dear_edges(self, solution: Solution) -> Bools:
+        instance, reduced = self._instance, solution.reduced_costs
+        most = int(instance.size + SETTINGS.chords_per_city * len(instance.cycle))
+        limit = self._incumbent.cutoff - solution.objective
+        if len(reduced) > _SLACK_FACTOR * most:
+            limit = min(limit, np.partition(reduced, most)[most])
+        return reduced > max(limit, _ZERO * instance.ceiling)
+
+    def _branch(
+        self, node: Node, lp: Relaxation, solution: Solution, support: WeightedEdges, end: Deadline
+    ) -> list[Node]:
+        if not (crossings := branching.candidates(lp, solution, support)):
+            return self._give_up(node)
+        snapshot, gap = lp.snapshot(), self._incumbent.value - node.bound
+        self.stats["nodes"] += 2
+        return [
+            Node(node.bound, node.bound + gain, snapshot, (rule,), node.depth + 1)
+            for rule, gain in branching.strongest(lp, crossings, solution.objective, gap, end)
+        ]
+
+    def _give_up(self, node: Node) -> list[Node]:
+        self.unresolved.append(node.bound)
+        return []
