@@ -72,7 +72,14 @@ if TYPE_CHECKING:
         to_pandas as to_pandas,
         write_tour as write_tour,
     )
-    from corridor_mip.methods import DFJ as DFJ, DP as DP, MIP as MIP, MTZ as MTZ, BranchAndCut as BranchAndCut, Flow as Flow
+    from corridor_mip.methods import (
+        DFJ as DFJ,
+        DP as DP,
+        MIP as MIP,
+        MTZ as MTZ,
+        BranchAndCut as BranchAndCut,
+        Flow as Flow,
+    )
     from corridor_mip.milp.corridors import (
         HammingCorridor as HammingCorridor,
         VariableCorridor as VariableCorridor,

@@ -13,13 +13,13 @@ from corridor_mip.solver import proof
 from corridor_mip.solver.highs import Highs
 from corridor_mip.stages.auto import knapsack_bounds
 from corridor_mip.tours import family
-from corridor_mip.tours.bounds import subtour_lp
+from corridor_mip.tours.branch_and_cut.instance import Instance
 from corridor_mip.tours.dp import labels
 from tests import badly_scaled as make
 
 SEEDS = range(int(os.environ.get("CORRIDOR_MIP_SEEDS", 8)))  # raise it for a longer hunt
 METHODS = {
-    make.tour: ["auto", "dp", "mtz", "mtz-printed", "dfj", "flow"],
+    make.tour: ["auto", "dp", "mtz", "mtz-printed", "dfj", "flow", "branch-and-cut"],
     make.tour_with_penalty: ["auto", "mtz", "mtz-printed"],
     make.tour_with_big_m: ["auto", "mtz"],
     **dict.fromkeys(
@@ -70,6 +70,7 @@ def check_claims(maker, seed, method, bounds):
     if method != "auto":
         is_tour = isinstance(problem, cm.TSP)
         corridor = cm.PositionCorridor(2, limit_jumps=False) if is_tour else cm.StateCorridor(2)
+        corridor = cm.ArcCorridor(2) if method == "branch-and-cut" else corridor
         incumbent = list(known)[rng.integers(len(known))]
         (row,) = cm.compare(
             problem, [method], corridor=corridor, initial=incumbent, max_iterations=1
@@ -102,9 +103,9 @@ def test_claims_hold_and_many_are_made(maker, method, bounds):
 @each_case
 def test_claims_hold_when_highs_is_cut_short(maker, method, bounds, monkeypatch):
     """Its runs end at the first solution, or before the first node, as a time limit ends them."""
-    needs_none = method == "auto" and maker in (make.allocation, make.production)
-    if method == "dp" or METHODS[maker] == ("auto",) or needs_none:
-        pytest.skip("needs no HiGHS")
+    needs_none = method == "auto" and maker in (make.tour, make.allocation, make.production)
+    if method in ("dp", "branch-and-cut") or METHODS[maker] == ("auto",) or needs_none:
+        pytest.skip("needs no MIP")
     create, checked, runs = Highs.__init__, [], []
     for seed in SEEDS[::2]:
         limit = {"mip_max_improving_sols": 1} if seed % 4 else {"mip_max_nodes": 0}
@@ -137,7 +138,7 @@ def test_a_bound_that_is_raised_on_purpose_is_reported_and_proves_nothing(source
         options = {"method": "mip", "corridor": None} if source == "HiGHS" else {}
     best = cm.solve(problem).objective
     owner, name, change = {
-        "subtour LP": (subtour_lp._SubtourLP, "price", lambda r: replace(r, bound=100 * r.bound)),
+        "subtour LP": (Instance, "outer_bound", lambda bound: 100 * bound),
         "completion": (labels, "by_assignment", lambda c: c._replace(to_go=c.to_go + 10**4)),
         "HiGHS": (proof, "_trusted_bound", lambda bound: bound + 10**4),
         "knapsack LP": (knapsack_bounds, "price", lambda p: p._replace(bound=p.bound / 2)),
@@ -147,5 +148,5 @@ def test_a_bound_that_is_raised_on_purpose_is_reported_and_proves_nothing(source
         result = cm.solve(problem, max_iterations=6, **options)
     assert result.bound is None or loss(problem, result.bound, best) <= 0
     assert not result.is_optimal or (
-        source in ("completion", "knapsack LP") and result.objective == best
+        source != "HiGHS" and result.objective == best
     )

@@ -69,7 +69,7 @@ def test_the_arc_corridor_is_searched_exactly(seed, kind):
     corridor = cm.ArcCorridor(int(rng.choice([0, 0, 2])), arcs=arcs)
     routes = [route for route in itertools.permutations(range(size)) if brute.keeps(route, **rules)]
     inside = [route for route in routes if corridor.contains(tsp, incumbent, route)]
-    for method in (cm.DFJ(), cm.MTZ()):
+    for method in (cm.DFJ(), cm.MTZ(), cm.BranchAndCut()):
         step = method.search(tsp, corridor, incumbent)
         assert brute.is_same(step.objective, brute.best_length(matrix, inside, **rules)), method
         assert step.is_exact
@@ -98,6 +98,7 @@ def test_contracting_and_splitting_loses_nothing(seed, is_symmetric):
     corridor = cm.ArcCorridor(0, tours=tours)
     split, whole = (method.search(tsp, corridor, range(80)) for method in (cm.DFJ(), cm.MTZ()))
     assert split.objective == whole.objective <= min(map(tsp.objective, tours))
+    assert cm.BranchAndCut().search(tsp, corridor, range(80)).objective == whole.objective
     assert split.stats["variables"] < whole.stats["variables"]
 
 

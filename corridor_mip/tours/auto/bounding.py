@@ -82,7 +82,7 @@ class Bounding:
         if self.is_working and (context.search.is_repeatable or not (tree and tree.has_branched)):
             return False
         name = next(name for name in self._jobs if not workers.is_running(name))
-        if tree is None or tree.incumbent.has_outgrown_instance:
+        if tree is None or tree.needs_restart:
             if self.is_working:
                 return False
             self._tree = None

@@ -29,7 +29,7 @@ from corridor_mip.tours.problem.precedences import Closure
 
 SMALL = 120  # cities, whose arcs are listed at once, so that no kernel has to be compiled
 _FIRST_CHORDS = 4  # at each node
-_RESOLUTION = 1e-11  # of a bound, as a share of the ceiling
+_RESOLUTION = 1e-12  # of a bound, as a share of the ceiling
 _ROUNDINGS = 8  # at most, from an arc's cost to the tree's
 
 

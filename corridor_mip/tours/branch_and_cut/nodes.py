@@ -73,19 +73,23 @@ class NodeSolver:
             self.stats["rounds"] += 1
             graph = WeightedEdges(self._instance.size, lp.edges, solution.values, lp.is_compiled)
             support = graph.in_use()
-            chords = self._price(node, lp, solution, support)
+            prices = self._price(node, lp, solution, support)
             if not (cuts := self._separation.required(support)):
                 self._offer_if_whole(support)
             if node.bound > incumbent.cutoff:
                 return []
-            if not shift.subtours_only:
-                cuts = self._with_combs(cuts, node, lp, solution.objective, support, is_plain)
-            elif not cuts and not len(chords):
+            chords, gap = prices.attractive, incumbent.value - solution.objective
+            # While the LP lacks good edges, combs would cut off points that mean nothing.
+            is_priced = not len(chords) or solution.objective - prices.bound < SETTINGS.lag * gap
+            if shift.subtours_only and not cuts and not len(chords):
                 break
+            if is_priced and not shift.subtours_only:
+                cuts = self._with_combs(cuts, node, lp, solution.objective, support, is_plain)
             cuts = self._separation.chosen(cuts, graph)
-            lp.drop_cuts(SETTINGS.stale_age if cuts else 1)
-            lp.drop_chords(self._dear_edges(solution))
-            if not cuts and not len(chords):
+            is_last = not cuts and not len(chords)
+            lp.drop_cuts(1 if is_last else SETTINGS.stale_age)
+            lp.drop_chords(self._dear_edges(solution, prices, is_priced, is_last))
+            if is_last:
                 return self._branch(node, lp, solution, support, shift.deadline)
             lp.add_chords(chords)
             lp.add_cuts(cuts)
@@ -109,8 +113,8 @@ class NodeSolver:
 
     def _price(
         self, node: Node, lp: Relaxation, solution: Solution, support: WeightedEdges
-    ) -> Ints:
-        """Raise the node's bound, and return the chords that its LP should gain."""
+    ) -> Prices:
+        """Price all edges, which may raise the node's bound."""
         instance, incumbent = self._instance, self._incumbent
         edges, known = (incumbent.chords, incumbent.is_fixed), keys(lp.chords, instance.size)
         prices = price(instance, *edges, solution.duals, known, lp.is_compiled)
@@ -119,7 +123,7 @@ class NodeSolver:
             if node.depth == 0:
                 self.root_prices, self.root_support = prices, support.edges
                 incumbent.fix_edges(prices, lp.is_compiled)
-        return prices.attractive
+        return prices
 
     def _offer_if_whole(self, support: WeightedEdges) -> None:
         if len(support.edges) == support.size:
@@ -144,7 +148,9 @@ class NodeSolver:
             return []
         effort = SETTINGS.node_effort if node.depth else SETTINGS.root_effort
         effort, seed = BLOSSOMS_ONLY if is_plain else effort, self.stats["rounds"]
-        return cuts + self._separation.strengthening(support, lp.cuts, effort, seed)
+        return cuts + self._separation.strengthening(
+            support, lp.cuts, effort, seed, len(node.objectives)
+        )
 
     def _has_stalled(self, node: Node) -> bool:
         rounds = SETTINGS.node_rounds if node.depth else SETTINGS.root_rounds
@@ -155,12 +161,16 @@ class NodeSolver:
         gap = min(self._incumbent.cutoff - objectives[-1], _WIDE_GAP * abs(objectives[-1]))
         return objectives[-1] - objectives[-1 - rounds] <= share * gap
 
-    def _dear_edges(self, solution: Solution) -> Bools:
+    def _dear_edges(
+        self, solution: Solution, prices: Prices, is_priced: bool, is_last: bool
+    ) -> Bools:
         instance, reduced = self._instance, solution.reduced_costs
         most = int(instance.size + SETTINGS.chords_per_city * len(instance.cycle))
-        limit = self._incumbent.cutoff - solution.objective
-        if len(reduced) > _SLACK_FACTOR * most:
+        limit = self._incumbent.cutoff - prices.bound
+        if len(reduced) > _SLACK_FACTOR * most and is_priced:
             limit = min(limit, np.partition(reduced, most)[most])
+        if SETTINGS.keep and not is_last and len(reduced) <= _SLACK_FACTOR * most:
+            limit *= SETTINGS.keep
         return reduced > max(limit, _ZERO * instance.ceiling)
 
     def _branch(

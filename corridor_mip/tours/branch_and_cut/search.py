@@ -84,7 +84,7 @@ def _grow(
         tree.work(deadline, rounds - stats["rounds"])
         stats.update(tree.solver.stats)
         cycle = tree.incumbent.cycle
-        if not tree.incumbent.has_outgrown_instance:
+        if not tree.needs_restart:
             return Finding(cycle, tree.is_proved, tree.bound, dict(stats))
 
 

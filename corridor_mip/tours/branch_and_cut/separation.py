@@ -30,16 +30,29 @@ class Separation:
         return subtours if self._closure is None else subtours + self._precedence_cuts(support)
 
     def strengthening(
-        self, support: WeightedEdges, known: Sequence[Cut], effort: Effort, seed: int
+        self, support: WeightedEdges, known: Sequence[Cut], effort: Effort, seed: int, turn: int
     ) -> list[Cut]:
-        with self._lock:
-            pool = list(self._pool)
-        cuts, stream = support.most_violated(pool, 2 * self._most), new_stream(seed)
-        if self._instance.nodes_per_city == 2:
-            cuts += support.combs(known, effort, stream, in_pairs=True)
-            if not SETTINGS.doubled:
-                return cuts
-        return cuts + support.combs(known, effort, stream)
+        """The cheap kinds first, until there are enough."""
+        cuts, stream, enough = [], new_stream(seed), SETTINGS.enough * self._most
+        if turn % SETTINGS.pool_period == 1 % SETTINGS.pool_period:
+            with self._lock:
+                pool = list(self._pool)
+            cuts = support.most_violated(pool, 2 * self._most)
+        ways = [True, False] if self._instance.nodes_per_city == 2 else [False]
+        for each in (effort._replace(contractions=0), effort):
+            for in_pairs in ways[: 1 + SETTINGS.doubled]:
+                if len(cuts) < enough:
+                    cuts = list(
+                        dict.fromkeys(
+                            cuts
+                            + support.combs(
+                                known if not each.contractions else (), each, stream, in_pairs
+                            )
+                        )
+                    )
+            if not effort.contractions:
+                break
+        return cuts
 
     def chosen(self, cuts: list[Cut], graph: WeightedEdges) -> list[Cut]:
         """The best of the cuts for an LP with these edges. They enter the pool."""

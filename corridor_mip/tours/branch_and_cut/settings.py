@@ -10,10 +10,10 @@ from corridor_mip.tours.cuts.combs import Effort
 class Settings:
     cuts_per_round: int = 100
     most_parallel: float = 0.8
-    stale_age: int = 3
+    stale_age: int = 2
     pool_size: int = 3000
-    root_effort: Effort = Effort(contractions=4, near=0.3, sweeps=10, heat=0.15, merge_slack=0.5)
-    node_effort: Effort = Effort(contractions=2, near=0.3, sweeps=10, heat=0.15, merge_slack=0.5)
+    root_effort: Effort = Effort(contractions=2, near=0.2, sweeps=6, heat=0.15, merge_slack=0.5)
+    node_effort: Effort = Effort(contractions=1, near=0.2, sweeps=6, heat=0.15, merge_slack=0.5)
     root_rounds: int = 8
     root_gain: float = 0.03
     node_rounds: int = 3
@@ -21,10 +21,14 @@ class Settings:
     edge_candidates: int = 5
     set_candidates: int = 5
     pivots: int = 40
-    chords_per_city: float = 1.5
+    chords_per_city: float = 3
     enough_subtours: int = 20
     plain_rounds: int = 150
     doubled: int = 1
+    lag: float = 1.0
+    keep: float = 4
+    enough: float = 0.4
+    pool_period: int = 3
 
 
 def _tuned():

@@ -53,6 +53,13 @@ class Tree:
         return self._least_bound() > incumbent.cutoff and self.instance.can_prove(incumbent.value)
 
     @property
+    def needs_restart(self) -> bool:
+        """Whether the first tour was so dear that its costs drown the digits of the incumbent's."""
+        has_moved = self.incumbent.cycle is not self.instance.cycle
+        is_stuck = has_moved and self.is_finished and not self.is_proved
+        return is_stuck or self.incumbent.has_outgrown_instance
+
+    @property
     def has_branched(self) -> bool:
         return self.solver.stats["nodes"] > 0
 

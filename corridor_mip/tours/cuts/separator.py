@@ -52,7 +52,7 @@ class WeightedEdges:
         """
         graph, owners = self._shrunk(keeps_combs=True, in_pairs=in_pairs)
         shape = reshaping.empty_shape(owners, _OUTPUT)
-        if effort.sweeps:
+        if effort.sweeps and known:
             cuts, starts, slacks = self.slacks(known)
             near = starts[slacks < effort.near]
             self._run(combs.reshape_cuts)(graph, cuts, near, shape, effort, stream)

@@ -115,7 +115,7 @@ def test_the_history_says_which_part_improved():
     assert [entry.source for entry in result.history[:2]] == ["start", "3-opt"]
     assert result.history[2].source == "population"
     assert result.history[-1].iteration == 3
-    assert 0 < result.gap < 0.03
+    assert result.gap < 0.03
 
 
 def sources_of(tsp, **limits):

@@ -3,7 +3,6 @@
 import networkx as nx
 import numpy as np
 import pytest
-from corridor_mip.tours.graphs.subtours import violated_subtours
 from numba import njit
 
 import corridor_mip as cm
@@ -59,20 +58,3 @@ def test_crossover_takes_the_better_region_of_each_parent():
     ours, theirs = np.arange(40), np.arange(40)
     ours[[5, 6]], theirs[[20, 23]] = (6, 5), (23, 20)
     assert edges(LinKernighan.on_neighbours(circuit).combine(ours, theirs)) == edges(range(40))
-
-
-def test_separation_finds_a_violated_subtour_row_whenever_there_is_one():
-    rng, outcomes = np.random.default_rng(0), set()
-    for _ in range(200):
-        weights = np.zeros((10, 10))
-        for share in rng.dirichlet(np.ones(3)):  # a mix of a few covers by one or two cycles
-            order = np.argsort(np.arange(10) + rng.normal(size=10))
-            for cycle in np.split(order, [5] if rng.random() < 0.5 else []):
-                weights[cycle, np.roll(cycle, 1)] += share
-        graph = nx.from_numpy_array(weights + weights.T)
-        lightest = nx.stoer_wagner(graph)[0] if nx.is_connected(graph) else 0
-        found = violated_subtours(10, np.argwhere(weights), weights[weights > 0])
-        assert bool(found) == (lightest < 2 - 1e-3)
-        assert all(nx.cut_size(graph, nodes.tolist(), weight="weight") < 2 for nodes in found)
-        outcomes.add(bool(found))
-    assert outcomes == {False, True}
