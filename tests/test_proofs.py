@@ -1,7 +1,6 @@
 """No `is_optimal`, `is_exact`, bound or `InfeasibleError` is false, however bad the numbers are."""
 
 import os
-from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -147,6 +146,4 @@ def test_a_bound_that_is_raised_on_purpose_is_reported_and_proves_nothing(source
     with pytest.warns(RuntimeWarning, match="passes a known solution"):
         result = cm.solve(problem, max_iterations=6, **options)
     assert result.bound is None or loss(problem, result.bound, best) <= 0
-    assert not result.is_optimal or (
-        source != "HiGHS" and result.objective == best
-    )
+    assert not result.is_optimal or (source != "HiGHS" and result.objective == best)

@@ -16,14 +16,13 @@ from corridor_mip.solver.highs import reset_scheduler
 Value = TypeVar("Value")
 Basis = Any
 
-import os
-
-_DEVEX, _STEEPEST_EDGE = 1, int(os.environ.get("DSE", 1))
+_DEVEX = 1
 _OPTIONS = {
     "output_flag": False,
     "threads": 1,
     "presolve": "off",  # which would discard the basis
     "simplex_scale_strategy": 0,
+    "simplex_dual_edge_weight_strategy": _DEVEX,  # exact weights cost as much as they save
 }
 _PIVOTS_PER_SLICE = 1000  # after which we look whether the deadline was cancelled
 _POLL_SECONDS = 0.02
@@ -90,7 +89,7 @@ class WarmLP:
             while status in (_STATUS.kIterationLimit, _STATUS.kTimeLimit):
                 if deadline.has_passed():
                     return None
-                status = self._run(_PIVOTS_PER_SLICE, _STEEPEST_EDGE, deadline)
+                status = self._run(_PIVOTS_PER_SLICE, deadline)
             if status == _STATUS.kOptimal:
                 solution = self._highs.getSolution()
                 vectors = solution.col_value, solution.col_dual, solution.row_dual
@@ -100,12 +99,11 @@ class WarmLP:
 
     def estimate(self, pivots: int, deadline: Deadline) -> float:
         """The objective after a few pivots of the dual simplex method. It proves nothing."""
-        is_infeasible = self._run(pivots, _DEVEX, deadline) == _STATUS.kInfeasible
+        is_infeasible = self._run(pivots, deadline) == _STATUS.kInfeasible
         return np.inf if is_infeasible else self._highs.getObjectiveValue()
 
-    def _run(self, pivots: int, pricing: int, deadline: Deadline) -> Any:
+    def _run(self, pivots: int, deadline: Deadline) -> Any:
         highs = self._highs
-        highs.setOptionValue("simplex_dual_edge_weight_strategy", pricing)
         highs.setOptionValue("simplex_iteration_limit", pivots)
         highs.setOptionValue("time_limit", highs.getRunTime() + deadline.remaining())
         highs.run()

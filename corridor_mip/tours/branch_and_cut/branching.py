@@ -3,6 +3,8 @@
 If S is the two ends of an edge, that says whether the tour uses the edge.
 """
 
+import math
+
 import numpy as np
 
 from corridor_mip.core.arrays import Floats, Ints
@@ -14,6 +16,7 @@ from corridor_mip.tours.cuts.separator import WeightedEdges
 from corridor_mip.tours.graphs.arc_graph import keys
 
 _FRACTION = 1e-5
+_LEAST_GAIN = 1e-4  # of the gap, so that a gain of 0 on one side does not hide the other's
 
 
 def candidates(lp: Relaxation, solution: Solution, support: WeightedEdges) -> list[Cut]:
@@ -44,10 +47,20 @@ def strongest(
     lp: Relaxation, crossings: list[Cut], objective: float, room: float, deadline: Deadline
 ) -> list[tuple[Cut, float]]:
     """The two rules of the candidate that raises both sides most, with what each is to gain."""
-    gains = (lp.probe(crossings, SETTINGS.pivots, deadline) - objective).clip(room / 1e4, room)
-    best = int(gains.prod(axis=1).argmax())
-    rules = with_limit(crossings[best], -2), crossings[best]
-    return list(zip(rules, gains[best].tolist(), strict=True))
+    probe, best, chosen = lp.prober(crossings, deadline), (0.0, 0.0), crossings[0]
+
+    def gain(index: int, is_crossed: bool) -> float:
+        return min(max(probe(index, is_crossed) - objective, room * _LEAST_GAIN), room)
+
+    for index, crossing in enumerate(crossings):
+        # A candidate whose one side gains less than the best one's weaker side seldom wins.
+        if (crossed := gain(index, True)) > min(best):
+            gains = gain(index, False), crossed
+            if math.prod(gains) > math.prod(best):
+                best, chosen = gains, crossing
+        if min(best) >= room:
+            break
+    return [(with_limit(chosen, -2), best[0]), (chosen, best[1])]
 
 
 def _merged(edges: Ints, values: Floats, size: int) -> tuple[Ints, Floats]:

@@ -16,7 +16,7 @@ from corridor_mip.tours.branch_and_cut.pricing import Prices, price
 from corridor_mip.tours.branch_and_cut.relaxation import Relaxation, Snapshot, Solution
 from corridor_mip.tours.branch_and_cut.separation import Separation
 from corridor_mip.tours.branch_and_cut.settings import SETTINGS
-from corridor_mip.tours.cuts.combs import BLOSSOMS_ONLY, find_combs
+from corridor_mip.tours.cuts.combs import BLOSSOMS_ONLY, Effort, find_combs
 from corridor_mip.tours.cuts.cut import Cut
 from corridor_mip.tours.cuts.separator import WeightedEdges
 from corridor_mip.tours.graphs.arc_graph import Graph, keys
@@ -64,8 +64,8 @@ class NodeSolver:
         lp = Relaxation(self._instance, incumbent.is_fixed, node.snapshot, self.is_compiled)
         lp.add_rules(node.rules)
         while not self._is_over(shift):
-            is_plain = self._is_plain
-            lp.is_compiled = not is_plain or is_ready(find_combs)
+            effort = BLOSSOMS_ONLY if self._is_plain else SETTINGS.effort
+            lp.is_compiled = effort is not BLOSSOMS_ONLY or is_ready(find_combs)
             if (solution := lp.solve(shift.deadline)) is None:
                 if shift.deadline.has_passed():
                     break
@@ -79,12 +79,16 @@ class NodeSolver:
             if node.bound > incumbent.cutoff:
                 return []
             chords, gap = prices.attractive, incumbent.value - solution.objective
-            # While the LP lacks good edges, combs would cut off points that mean nothing.
-            is_priced = not len(chords) or solution.objective - prices.bound < SETTINGS.lag * gap
             if shift.subtours_only and not cuts and not len(chords):
                 break
-            if is_priced and not shift.subtours_only:
-                cuts = self._with_combs(cuts, node, lp, solution.objective, support, is_plain)
+            # While the LP lacks good edges, combs would cut off points that mean nothing.
+            is_priced = not len(chords) or solution.objective - prices.bound < gap
+            is_fractional = len(support.edges) > support.size
+            wants_combs = len(cuts) < SETTINGS.enough_subtours and not shift.subtours_only
+            if is_priced and is_fractional and wants_combs:
+                node.objectives.append(solution.objective)
+                has_stalled = self._has_stalled(node)
+                cuts = [] if has_stalled else cuts + self._combs(node, lp, support, effort)
             cuts = self._separation.chosen(cuts, graph)
             is_last = not cuts and not len(chords)
             lp.drop_cuts(1 if is_last else SETTINGS.stale_age)
@@ -131,30 +135,17 @@ class NodeSolver:
             if (tour := graph.cycle_in(support.values)) is not None:
                 self._incumbent.offer(self._instance.cycle_of(tour))
 
-    def _with_combs(
-        self,
-        cuts: list[Cut],
-        node: Node,
-        lp: Relaxation,
-        objective: float,
-        support: WeightedEdges,
-        is_plain: bool,
+    def _combs(
+        self, node: Node, lp: Relaxation, support: WeightedEdges, effort: Effort
     ) -> list[Cut]:
-        """More cuts if the required ones are few, and none at all once cutting has stalled."""
-        if len(support.edges) == support.size or len(cuts) >= SETTINGS.enough_subtours:
-            return cuts
-        node.objectives.append(objective)
-        if self._has_stalled(node):
-            return []
-        effort = SETTINGS.node_effort if node.depth else SETTINGS.root_effort
-        effort, seed = BLOSSOMS_ONLY if is_plain else effort, self.stats["rounds"]
-        return cuts + self._separation.strengthening(
-            support, lp.cuts, effort, seed, len(node.objectives)
+        is_pools_turn = (len(node.objectives) - 1) % SETTINGS.pool_period == 0
+        old = self._separation.from_pool(support) if is_pools_turn else []
+        return old + self._separation.combs(
+            support, lp.cuts, len(old), effort, self.stats["rounds"]
         )
 
     def _has_stalled(self, node: Node) -> bool:
-        rounds = SETTINGS.node_rounds if node.depth else SETTINGS.root_rounds
-        share = SETTINGS.node_gain if node.depth else SETTINGS.root_gain
+        rounds, share = SETTINGS.node_stall if node.depth else SETTINGS.root_stall
         objectives = node.objectives
         if len(objectives) <= rounds:
             return False
@@ -165,12 +156,10 @@ class NodeSolver:
         self, solution: Solution, prices: Prices, is_priced: bool, is_last: bool
     ) -> Bools:
         instance, reduced = self._instance, solution.reduced_costs
-        most = int(instance.size + SETTINGS.chords_per_city * len(instance.cycle))
-        limit = self._incumbent.cutoff - prices.bound
-        if len(reduced) > _SLACK_FACTOR * most and is_priced:
+        most = instance.size + SETTINGS.chords_per_city * len(instance.cycle)
+        limit = (self._incumbent.cutoff - prices.bound) * (1 if is_last else SETTINGS.kept_gaps)
+        if is_priced and len(reduced) > _SLACK_FACTOR * most:
             limit = min(limit, np.partition(reduced, most)[most])
-        if SETTINGS.keep and not is_last and len(reduced) <= _SLACK_FACTOR * most:
-            limit *= SETTINGS.keep
         return reduced > max(limit, _ZERO * instance.ceiling)
 
     def _branch(

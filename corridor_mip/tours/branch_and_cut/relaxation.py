@@ -4,7 +4,7 @@ A *rule* is a row that the first tour may break, such as a branch. One dear colu
 The first tour's edges are always there, so the LP is never infeasible and always has duals.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +15,7 @@ from corridor_mip.solver.objective import cost_scale
 from corridor_mip.solver.warm_lp import Basis, Sparse, WarmLP
 from corridor_mip.tours.branch_and_cut.instance import Instance
 from corridor_mip.tours.branch_and_cut.pricing import Duals, rounded_duals
+from corridor_mip.tours.branch_and_cut.settings import SETTINGS
 from corridor_mip.tours.cuts.cut import Cut, Matrix
 from corridor_mip.tours.cuts.separator import WeightedEdges
 
@@ -106,22 +107,25 @@ class Relaxation:
             self._lp.delete_columns(1 + dear)
             self.edges = np.delete(self.edges, dear, axis=0)
 
-    def probe(self, crossings: Sequence[Cut], pivots: int, deadline: Deadline) -> Floats:
-        """Per cut x(δ(S)) ≥ 4, the objective with x(δ(S)) ≤ 2 and with that cut, roughly.
+    def prober(self, crossings: Sequence[Cut], deadline: Deadline) -> Callable[[int, bool], float]:
+        """Estimates the objective under one of the cuts x(δ(S)) ≥ 4, or else under x(δ(S)) ≤ 2.
 
         It spoils the LP for further use.
         """
         lp, first = self._lp, self.instance.size + len(self.rows)
         rows, free = self._matrix(self.edges, crossings), np.full(len(crossings), np.inf)
         lp.add_rows(-free, free, Sparse(rows.starts, 1 + rows.edges, rows.coefficients))
-        basis, estimates = lp.basis, []
-        for row, limit in enumerate(rows.limits.tolist(), first):
-            for limits in ((-np.inf, limit - 2), (limit, np.inf)):
-                lp.limit_row(row, *limits)
-                lp.basis = basis
-                estimates.append(lp.estimate(pivots, deadline))
-            lp.limit_row(row, -np.inf, np.inf)
-        return np.reshape(estimates, (-1, 2)) / self._scale
+        basis = lp.basis
+
+        def probe(index: int, is_crossed: bool) -> float:
+            limit = rows.limits[index]
+            lp.limit_row(first + index, *((limit, np.inf) if is_crossed else (-np.inf, limit - 2)))
+            lp.basis = basis
+            estimate = lp.estimate(SETTINGS.pivots, deadline)
+            lp.limit_row(first + index, -np.inf, np.inf)
+            return estimate / self._scale
+
+        return probe
 
     def _matrix(self, edges: Ints, cuts: Sequence[Cut]) -> Matrix:
         graph = WeightedEdges(self.instance.size, edges, np.zeros(len(edges)), self.is_compiled)

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Sequence
-from itertools import islice
+from itertools import islice, product
 
 import numpy as np
 
@@ -29,30 +29,24 @@ class Separation:
         subtours = [cut_on(is_member, 2) for is_member in support.subtours()]
         return subtours if self._closure is None else subtours + self._precedence_cuts(support)
 
-    def strengthening(
-        self, support: WeightedEdges, known: Sequence[Cut], effort: Effort, seed: int, turn: int
+    def from_pool(self, support: WeightedEdges) -> list[Cut]:
+        with self._lock:
+            pool = list(self._pool)
+        return support.most_violated(pool, 2 * self._most)
+
+    def combs(
+        self, support: WeightedEdges, known: Sequence[Cut], found: int, effort: Effort, seed: int
     ) -> list[Cut]:
-        """The cheap kinds first, until there are enough."""
-        cuts, stream, enough = [], new_stream(seed), SETTINGS.enough * self._most
-        if turn % SETTINGS.pool_period == 1 % SETTINGS.pool_period:
-            with self._lock:
-                pool = list(self._pool)
-            cuts = support.most_violated(pool, 2 * self._most)
-        ways = [True, False] if self._instance.nodes_per_city == 2 else [False]
-        for each in (effort._replace(contractions=0), effort):
-            for in_pairs in ways[: 1 + SETTINGS.doubled]:
-                if len(cuts) < enough:
-                    cuts = list(
-                        dict.fromkeys(
-                            cuts
-                            + support.combs(
-                                known if not each.contractions else (), each, stream, in_pairs
-                            )
-                        )
-                    )
-            if not effort.contractions:
-                break
-        return cuts
+        """The cheap searches first, until there are enough beside the `found` ones."""
+        searches = [(known, effort._replace(contractions=0))]
+        searches += [((), effort)] if effort.contractions else []
+        # Combs on whole cities are the quicker to find; those on half cities see directions.
+        pairings = (True, False) if self._instance.nodes_per_city == 2 else (False,)
+        combs, stream = dict[Cut, None](), new_stream(seed)
+        for search, in_pairs in product(searches, pairings):
+            if found + len(combs) < SETTINGS.enough_combs * self._most:
+                combs |= dict.fromkeys(support.combs(*search, stream, in_pairs))
+        return list(combs)
 
     def chosen(self, cuts: list[Cut], graph: WeightedEdges) -> list[Cut]:
         """The best of the cuts for an LP with these edges. They enter the pool."""

@@ -67,7 +67,7 @@ def empty_space(size: int, edges: int) -> Space:
 
 @lean_kernel
 def find_combs(graph: Support, space: Space, shape: Shape, effort: Effort, stream: Stream) -> None:
-    """The blossoms of the graph, and those of random contractions of it."""
+    """The blossoms of the graph, or else those of random contractions of it."""
     for contraction in range(min(1, effort.contractions), 1 + effort.contractions):
         copy_into(space.coarse, graph)
         for node in range(graph.size[0]):

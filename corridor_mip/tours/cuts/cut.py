@@ -27,9 +27,7 @@ Cuts = NDArray[np.int32]  # one after another
 
 LIMIT, FIRST_SET = 1, 2  # places in a cut
 SIZE, IS_INNER, FIRST_SPAN = 1, 2, 3  # places in a set
-import os
-
-LARGEST_INNER = int(os.environ.get("INNER", 10))
+LARGEST_INNER = 10
 
 
 def cut_on(is_member: Bools, limit: int, is_inner: bool | None = None) -> Cut:

@@ -42,7 +42,7 @@ def test_any_route_from_any_start_matches_the_dp(way, seed, kind):
     tsp = cm.TSP(matrix, **rules)
     with pytest.MonkeyPatch.context() as patch:
         if way == "by branching":
-            patch.setattr(separation.Separation, "strengthening", lambda *_: [])
+            patch.setattr(separation.Separation, "combs", lambda *_: [])
         if way == "by pricing":
             patch.setattr(instance, "SMALL", 0)
             patch.setattr(nodes, "SMALL", 0)
@@ -90,7 +90,7 @@ def test_precedence_cuts_raise_the_bound(monkeypatch):
 
 @pytest.mark.parametrize("dives", [False, True])
 def test_a_tree_that_stops_after_every_round_has_a_rising_bound(dives, monkeypatch):
-    monkeypatch.setattr(separation.Separation, "strengthening", lambda *_: [])
+    monkeypatch.setattr(separation.Separation, "combs", lambda *_: [])
     tsp = cm.TSP(roads(45, 1))
     best, tree, bounds = cm.solve(tsp, "dfj", corridor=None), tree_for(tsp, range(45), dives), []
     while not tree.is_finished:
@@ -104,7 +104,7 @@ def test_a_tree_that_stops_after_every_round_has_a_rising_bound(dives, monkeypat
 
 
 def test_several_threads_share_one_tree(monkeypatch):
-    monkeypatch.setattr(separation.Separation, "strengthening", lambda *_: [])
+    monkeypatch.setattr(separation.Separation, "combs", lambda *_: [])
     tsp, workers, process = cm.TSP(roads(45, 1)), set(), nodes.NodeSolver.process
 
     def spy(*arguments):
