@@ -12,8 +12,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from types import FunctionType
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
+import numpy as np
 from numba.extending import is_jitted
 
 from corridor_mip.core import clock, kernel_cache
@@ -92,6 +93,20 @@ def interpreted(function: Function) -> Function:
     It does the same unless an integer overflows or a division is by 0.
     """
     return clock.paused()(_as_python(function))
+
+
+def compiled_if(is_compiled: bool, function: Function) -> Function:
+    """The kernel, or else a quicker form of `interpreted` for one that only indexes its arrays."""
+    if is_compiled:
+        return function
+    return cast(Function, lambda *values: interpreted(function)(*map(_as_views, values)))
+
+
+def _as_views(value: Any) -> Any:
+    """The items of a memory view are Python's own numbers, which are quicker than NumPy's."""
+    if isinstance(value, tuple):
+        return type(value)(*map(_as_views, value))
+    return value.data if isinstance(value, np.ndarray) else value
 
 
 @cache

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from corridor_mip.core.arrays import Floats, Ints
-from corridor_mip.core.jit import inner_kernel, interpreted, lean_kernel
+from corridor_mip.core.jit import compiled_if, inner_kernel, lean_kernel
 from corridor_mip.tours.cuts.cut import FIRST_SET, FIRST_SPAN, IS_INNER, Cuts, sign_of
 from corridor_mip.tours.graphs.arc_graph import keys
 from corridor_mip.tours.problem.costs import NONE, Costs, arc_cost, arc_costs
@@ -41,7 +41,7 @@ def sweep_of(node_duals: Floats, cuts: Cuts, cut_duals: Floats, is_compiled: boo
     size, (next_event, sets) = len(node_duals), np.zeros((2, len(cuts)), np.int64)
     per_node = node_duals.copy(), np.zeros(size), np.zeros(size), np.full(size + 1, NONE)
     sweep = Sweep(cuts, *per_node, next_event, sets, np.zeros(len(cuts)))
-    (_lay_out if is_compiled else interpreted(_lay_out))(sweep, cut_duals)
+    compiled_if(is_compiled, _lay_out)(sweep, cut_duals)
     return sweep
 
 
@@ -98,7 +98,7 @@ class ListedChords:
     def below(self, sweep: Sweep, limit: float, is_compiled: bool) -> Iterator[tuple[Ints, Floats]]:
         """The chords whose reduced cost is below the limit, with that cost, in parts."""
         reduced = self.costs.copy()
-        (_price_listed if is_compiled else interpreted(_price_listed))(sweep, self.edges, reduced)
+        compiled_if(is_compiled, _price_listed)(sweep, self.edges, reduced)
         chosen = np.flatnonzero(reduced < limit)
         yield self.edges[chosen], reduced[chosen]
 

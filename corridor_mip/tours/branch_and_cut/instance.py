@@ -79,15 +79,17 @@ class Instance:
 
     def step(self, value: float) -> float:
         """The tree looks only for tours that are at least this much better than `value`."""
-        return max(self._least_gain(value), _RESOLUTION * self.ceiling)
+        wanted = 1.0 if self.is_whole else min(self._tolerance(value), _RESOLUTION * self.magnitude)
+        return max(wanted, _RESOLUTION * self.ceiling)
 
-    def can_prove(self, value: float) -> bool:
-        """Whether a tour of this value is optimal once the tree has found no better one."""
+    def proves(self, bound: float, value: float) -> bool:
+        """Whether a tour of this value is optimal, if no open node has a lower bound."""
         objective = self.offset + value
         cancelled = (self.magnitude - abs(objective)) / 2
         objective = round(objective) if self.is_whole else objective
-        is_resolved = self.step(value) == self._least_gain(value)
-        return is_resolved and survives_rounding(objective, cancelled, _ROUNDINGS, self.is_whole)
+        tolerance = 1.0 if self.is_whole else self._tolerance(value)
+        is_close = self.step(value) <= tolerance and value - bound < tolerance
+        return is_close and survives_rounding(objective, cancelled, _ROUNDINGS, self.is_whole)
 
     def outer_bound(self, bound: float) -> float:
         """A bound of the tree's, in the costs of the problem."""
@@ -95,13 +97,10 @@ class Instance:
             return self.offset + math.ceil(bound)
         return self.offset + bound - _ROUNDINGS * EPSILON * self.magnitude
 
-    def _least_gain(self, value: float) -> float:
-        if self.is_whole:
-            return 1.0
-        allowed = PROOF_TOLERANCE * max(abs(self.offset + value), min(1.0, self.magnitude))
-        # A large common part of the costs must not hide the differences.
-        wanted = PROOF_TOLERANCE * max(self.ceiling / 2, self.magnitude / 1000)
-        return min(allowed, wanted) / 2 if self.magnitude else self.ceiling
+    def _tolerance(self, value: float) -> float:
+        """Half of what a proof allows on real costs, which leaves the other half to rounding."""
+        size = max(abs(self.offset + value), min(1.0, self.magnitude))
+        return PROOF_TOLERANCE * size / 2 if self.magnitude else self.ceiling
 
 
 def whole_instance(circuit: Circuit, cycle: Ints) -> Instance:

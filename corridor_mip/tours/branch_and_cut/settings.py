@@ -29,7 +29,7 @@ class Settings(NamedTuple):
     edge_candidates: int = 5  # for strong branching
     set_candidates: int = 5  # likewise; without sets, trees on drilling patterns grow fourfold
     pivots: int = 40  # for each side of a candidate
-    plain_rounds: int = 150  # in which a small problem is usually proved, with nothing compiled
+    plain_rounds: int = 400  # in which a small problem is usually proved, with nothing compiled
 
 
 SETTINGS = Settings()

@@ -49,8 +49,7 @@ class Tree:
 
     @property
     def is_proved(self) -> bool:
-        incumbent = self.incumbent
-        return self._least_bound() > incumbent.cutoff and self.instance.can_prove(incumbent.value)
+        return self.instance.proves(self._least_bound(), self.incumbent.value)
 
     @property
     def needs_restart(self) -> bool:

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from corridor_mip.core.arrays import Bools, Floats, Ints
-from corridor_mip.core.jit import interpreted, is_worth_compiling, lean_kernel
+from corridor_mip.core.jit import compiled_if, is_worth_compiling, lean_kernel
 from corridor_mip.core.random_numbers import Stream
 from corridor_mip.tours.cuts import combs, cut, light_cuts, reshaping, support
 from corridor_mip.tours.cuts.combs import Effort
@@ -107,7 +107,7 @@ class WeightedEdges:
         return graph, owners
 
     def _run(self, kernel: Kernel) -> Kernel:
-        return kernel if self.is_compiled else interpreted(kernel)
+        return compiled_if(self.is_compiled, kernel)
 
 
 def violated_subtours(size: int, arcs: Ints, values: Floats) -> list[Ints]:

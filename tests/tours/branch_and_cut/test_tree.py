@@ -47,7 +47,7 @@ def test_any_route_from_any_start_matches_the_dp(way, seed, kind):
             patch.setattr(instance, "SMALL", 0)
             patch.setattr(nodes, "SMALL", 0)
         step = METHOD.search(tsp, None, route)
-    assert brute.is_same(step.objective, cm.DP().search(tsp, None, route).objective)
+    assert step.objective == pytest.approx(cm.DP().search(tsp, None, route).objective, 1e-11, 1e-17)
     assert brute.keeps(step.solution, **rules)
     assert step.is_exact
 
