@@ -52,7 +52,7 @@ def held_karp_bound(network: Network, penalties: Floats, deadline: Deadline) -> 
 
 def rank_by_lp(graph: CandidateGraph, cycle: Ints, deadline: Deadline) -> Ranking:
     """By the subtour LP, for a doubled network, on which an ascent converges badly."""
-    size, tree = graph.circuit.size, Tree(whole_instance(graph.circuit, cycle), dives=False)
+    size, tree = graph.circuit.size, Tree(whole_instance(graph.circuit, cycle))
     instance, is_compiled = tree.instance, tree.solver.is_compiled
     tree.work(deadline, subtours_only=True)
     if (prices := tree.solver.root_prices) is None or instance.nodes_per_city == 1:

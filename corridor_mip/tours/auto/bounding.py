@@ -119,7 +119,7 @@ class Bounding:
         circuit, cycle, turn = self._context.circuit, self._context.best, self._turn(seconds)
 
         def task() -> None:
-            self._tree = tree = Tree(whole_instance(circuit, cycle), dives=False)
+            self._tree = tree = Tree(whole_instance(circuit, cycle))
             turn(tree)
 
         return task

@@ -7,8 +7,9 @@ import math
 
 import numpy as np
 
-from corridor_mip.core.arrays import Floats, Ints
 from corridor_mip.core.clock import Deadline
+from corridor_mip.tours.branch_and_cut.instance import Instance
+from corridor_mip.tours.branch_and_cut.pricing import Duals
 from corridor_mip.tours.branch_and_cut.relaxation import Relaxation, Solution
 from corridor_mip.tours.branch_and_cut.settings import SETTINGS
 from corridor_mip.tours.cuts.cut import Cut, cut_on, sets_of, with_limit
@@ -16,29 +17,16 @@ from corridor_mip.tours.cuts.separator import WeightedEdges
 from corridor_mip.tours.graphs.arc_graph import keys
 
 _FRACTION = 1e-5
+_LEAST_NEARNESS = 0.1
 _LEAST_GAIN = 1e-4  # of the gap, so that a gain of 0 on one side does not hide the other's
 
 
 def candidates(lp: Relaxation, solution: Solution, support: WeightedEdges) -> list[Cut]:
     """Cuts x(δ(S)) ≥ 4 for sets whose border weighs about 3. None if the solution is whole."""
-    size, width = lp.instance.size, lp.instance.nodes_per_city
-    duals, nodes = solution.duals, np.arange(size)
-    cuts = []
-    for each in {width, 1}:  # on a doubled graph, a pair of cities in either direction too
-        pairs, values = _merged(support.edges // each, support.values, size)
-        distances = np.abs(values - 0.5)
-        best = distances.argsort(kind="stable")[: SETTINGS.edge_candidates]
-        for pair in pairs[best[distances[best] < 0.5 - _FRACTION]].tolist():
-            cuts.append(cut_on((nodes // each == pair[0]) | (nodes // each == pair[1]), 4))
-    weights: dict[Cut, float] = {}
-    for cut, weight in zip(duals.cuts, duals.weights.tolist(), strict=True):
-        for crossing in sets_of(cut, 4):
-            weights[crossing] = weights.get(crossing, 0.0) + weight
-    if cuts and weights:
-        sets, nearness = list(weights), 1 - np.abs(support.slacks(weights)[2] + 1)
-        scores = nearness.clip(min=0) ** 2 * np.array(list(weights.values()))
-        best = (-scores).argsort(kind="stable")[: SETTINGS.set_candidates]
-        cuts += [sets[place] for place in best[nearness[best] > 0.1].tolist()]
+    # On a doubled graph, a pair of cities may be joined in either direction.
+    widths = {lp.instance.nodes_per_city, 1}
+    cuts = [cut for width in widths for cut in _pairs(lp.instance, support, width)]
+    cuts += _sets_of_cuts(solution.duals, support) if cuts else []
     rows = set(lp.rows)
     return [cut for cut in dict.fromkeys(cuts) if not {cut, with_limit(cut, -2)} & rows]
 
@@ -63,6 +51,26 @@ def strongest(
     return [(with_limit(chosen, -2), best[0]), (chosen, best[1])]
 
 
-def _merged(edges: Ints, values: Floats, size: int) -> tuple[Ints, Floats]:
-    _, firsts, places = np.unique(keys(edges, size), return_index=True, return_inverse=True)
-    return edges[firsts], np.bincount(places, values)
+def _pairs(instance: Instance, support: WeightedEdges, width: int) -> list[Cut]:
+    """The ends of dear edges that are half used, where `width` nodes in a row count as one."""
+    pairs, owners = support.edges // width, np.arange(instance.size) // width
+    _, firsts, places = np.unique(
+        keys(pairs, instance.size), return_index=True, return_inverse=True
+    )
+    fractions = 0.5 - np.abs(np.bincount(places, support.values) - 0.5)
+    costs = instance.costs_of(support.edges[firsts]).clip(min=0) + _FRACTION * instance.ceiling
+    best = (-(fractions**2) * costs).argsort(kind="stable")
+    best = best[fractions[best] > _FRACTION][: SETTINGS.edge_candidates]
+    return [cut_on((owners == a) | (owners == b), 4) for a, b in pairs[firsts[best]].tolist()]
+
+
+def _sets_of_cuts(duals: Duals, support: WeightedEdges) -> list[Cut]:
+    """Handles and teeth of the cuts with large duals."""
+    weights: dict[Cut, float] = {}
+    for cut, weight in zip(duals.cuts, duals.weights.tolist(), strict=True):
+        for crossing in sets_of(cut, 4):
+            weights[crossing] = weights.get(crossing, 0.0) + weight
+    sets, nearness = list(weights), (1 - np.abs(support.slacks(weights)[2] + 1)).clip(min=0)
+    best = (-(nearness**2) * list(weights.values())).argsort(kind="stable")
+    best = best[nearness[best] > _LEAST_NEARNESS][: SETTINGS.set_candidates]
+    return [sets[place] for place in best.tolist()]

@@ -59,12 +59,15 @@ class Instance:
     def tour_edges(self) -> Ints:
         return np.sort(arcs_of(np.arange(self.size)), axis=1)
 
+    def costs_of(self, edges: Ints) -> Floats:
+        steps = _steps_of(edges, self.size)
+        costs = self.tour_costs[steps]
+        costs[steps < 0] = self.chords.costs_of(edges[steps < 0])
+        return costs
+
     def value_of(self, cycle: Ints) -> float:
         arcs = arcs_of(inverse(self.cycle)[cycle])
-        edges = chords_of_arcs(arcs, self.nodes_per_city)
-        steps = _steps_of(edges, self.size)
-        chords = self.chords.costs_of(edges[steps < 0])
-        return math.fsum([*self.tour_costs[steps[steps >= 0]].tolist(), *chords.tolist()])
+        return math.fsum(self.costs_of(chords_of_arcs(arcs, self.nodes_per_city)).tolist())
 
     def arcs_of(self, edges: Ints) -> Ints:
         """The arcs between cities that these edges stand for. Those within a city drop out."""

@@ -42,7 +42,6 @@ class Separation:
         searches += [((), effort)] if effort.contractions else []
         # Combs on whole cities are the quicker to find; those on half cities see directions.
         pairings = (True, False) if self._instance.nodes_per_city == 2 else (False,)
-        pairings = pairings if effort.sweeps else pairings[:1]
         combs, stream = dict[Cut, None](), new_stream(seed)
         for search, in_pairs in product(searches, pairings):
             if found + len(combs) < SETTINGS.enough_combs * self._most:

@@ -12,7 +12,7 @@ from corridor_mip.core.arrays import Ints
 from corridor_mip.core.clock import Deadline
 from corridor_mip.solver.warm_lp import run_aside
 from corridor_mip.tours.branch_and_cut.incumbent import Incumbent
-from corridor_mip.tours.branch_and_cut.instance import Instance
+from corridor_mip.tours.branch_and_cut.instance import SMALL, Instance
 from corridor_mip.tours.branch_and_cut.nodes import Node, NodeSolver, Shift
 from corridor_mip.tours.branch_and_cut.relaxation import Snapshot
 
@@ -27,8 +27,9 @@ class Tree:
     the least bound comes first.
     """
 
-    def __init__(self, instance: Instance, dives: bool) -> None:
-        self.instance, self.incumbent, self._dives = instance, Incumbent(instance), dives
+    def __init__(self, instance: Instance, dives: bool = False) -> None:
+        self.instance, self.incumbent = instance, Incumbent(instance)
+        self._dives = dives or len(instance.cycle) <= SMALL  # where no heuristic may be compiled
         self.solver = NodeSolver(instance, self.incumbent)
         self._changed, self._numbers = threading.Condition(), count()
         self._open: list[tuple[float, float, int, Node]] = []
