@@ -1,5 +1,6 @@
 """The work on one node of the tree: rounds of pricing and cutting, and then a branch."""
 
+import math
 from collections import Counter
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -15,7 +16,7 @@ from corridor_mip.tours.branch_and_cut.instance import SMALL, Instance
 from corridor_mip.tours.branch_and_cut.pricing import Prices, price
 from corridor_mip.tours.branch_and_cut.relaxation import Relaxation, Snapshot, Solution
 from corridor_mip.tours.branch_and_cut.separation import Separation
-from corridor_mip.tours.branch_and_cut.settings import SETTINGS
+from corridor_mip.tours.branch_and_cut.settings import SETTINGS, Stall
 from corridor_mip.tours.cuts.combs import BLOSSOMS_ONLY, Effort, find_combs
 from corridor_mip.tours.cuts.cut import Cut
 from corridor_mip.tours.cuts.separator import WeightedEdges
@@ -59,6 +60,7 @@ class NodeSolver:
     def process(self, node: Node, shift: Shift) -> list[Node]:
         """Returns the node's children, or the node itself if the shift ends first."""
         incumbent = self._incumbent
+        stall = SETTINGS.node_stall if node.depth else SETTINGS.root_stall
         if self.root_prices is not None:
             incumbent.fix_edges(self.root_prices, self.is_compiled)
         lp = Relaxation(self._instance, incumbent.is_fixed, node.snapshot, self.is_compiled)
@@ -87,7 +89,7 @@ class NodeSolver:
             wants_combs = len(cuts) < SETTINGS.enough_subtours and not shift.subtours_only
             if is_priced and is_fractional and wants_combs:
                 node.objectives.append(solution.objective)
-                has_stalled = self._has_stalled(node)
+                has_stalled = self._has_stalled(node, stall)
                 cuts = [] if has_stalled else cuts + self._combs(node, lp, support, effort)
             cuts = self._separation.chosen(cuts, graph)
             is_last = not cuts and not len(chords)
@@ -140,17 +142,18 @@ class NodeSolver:
     ) -> list[Cut]:
         is_pools_turn = (len(node.objectives) - 1) % SETTINGS.pool_period == 0
         old = self._separation.from_pool(support) if is_pools_turn else []
-        return old + self._separation.combs(
-            support, lp.cuts, len(old), effort, self.stats["rounds"]
-        )
+        # Cheap combs can come in plenty and gain nothing. The root must not stall on those.
+        rounds, share = SETTINGS.root_stall
+        is_slow = node.depth == 0 and self._has_stalled(node, Stall(rounds // 2, share))
+        wanted = math.inf if is_slow else SETTINGS.enough_combs * self._separation.most - len(old)
+        return old + self._separation.combs(support, lp.cuts, wanted, effort, self.stats["rounds"])
 
-    def _has_stalled(self, node: Node) -> bool:
-        rounds, share = SETTINGS.node_stall if node.depth else SETTINGS.root_stall
+    def _has_stalled(self, node: Node, stall: Stall) -> bool:
         objectives = node.objectives
-        if len(objectives) <= rounds:
+        if len(objectives) <= stall.rounds:
             return False
         gap = min(self._incumbent.cutoff - objectives[-1], _WIDE_GAP * abs(objectives[-1]))
-        return objectives[-1] - objectives[-1 - rounds] <= share * gap
+        return objectives[-1] - objectives[-1 - stall.rounds] <= stall.share * gap
 
     def _dear_edges(
         self, solution: Solution, prices: Prices, is_priced: bool, is_last: bool

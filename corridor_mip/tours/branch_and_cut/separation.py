@@ -18,11 +18,13 @@ _NODES_PER_CUT = 5  # a large graph takes more cuts in a round
 
 
 class Separation:
+    """A round adds at most `most` cuts."""
+
     def __init__(self, instance: Instance) -> None:
         self._instance, self._closure = instance, instance.closure
         self._pool: dict[Cut, None] = {}  # the least recently added to an LP first
         self._lock = threading.Lock()
-        self._most = max(SETTINGS.cuts_per_round, instance.size // _NODES_PER_CUT)
+        self.most = max(SETTINGS.cuts_per_round, instance.size // _NODES_PER_CUT)
 
     def required(self, support: WeightedEdges) -> list[Cut]:
         """Subtour and precedence cuts. A whole solution that violates none is a feasible tour."""
@@ -32,26 +34,26 @@ class Separation:
     def from_pool(self, support: WeightedEdges) -> list[Cut]:
         with self._lock:
             pool = list(self._pool)
-        return support.most_violated(pool, 2 * self._most)
+        return support.most_violated(pool, 2 * self.most)
 
     def combs(
-        self, support: WeightedEdges, known: Sequence[Cut], found: int, effort: Effort, seed: int
+        self, support: WeightedEdges, known: Sequence[Cut], wanted: float, effort: Effort, seed: int
     ) -> list[Cut]:
-        """The cheap searches first, until there are enough beside the `found` ones."""
+        """The cheap searches first, until there are as many as `wanted`."""
         searches = [(known, effort._replace(contractions=0))]
         searches += [((), effort)] if effort.contractions else []
         # Combs on whole cities are the quicker to find; those on half cities see directions.
         pairings = (True, False) if self._instance.nodes_per_city == 2 else (False,)
         combs, stream = dict[Cut, None](), new_stream(seed)
         for search, in_pairs in product(searches, pairings):
-            if found + len(combs) < SETTINGS.enough_combs * self._most:
+            if len(combs) < wanted:
                 combs |= dict.fromkeys(support.combs(*search, stream, in_pairs))
         return list(combs)
 
     def chosen(self, cuts: list[Cut], graph: WeightedEdges) -> list[Cut]:
         """The best of the cuts for an LP with these edges. They enter the pool."""
         cuts = list(dict.fromkeys(cuts))
-        cuts = graph.deepest(cuts, self._most, SETTINGS.most_parallel) if cuts else []
+        cuts = graph.deepest(cuts, self.most, SETTINGS.most_parallel) if cuts else []
         with self._lock:
             for cut in cuts:
                 self._pool.pop(cut, None)

@@ -41,9 +41,8 @@ class Effort(NamedTuple):
     merge_slack: float
 
 
-BLOSSOMS_ONLY = Effort(
-    0, 0.0, 0, 1.0, 0.0
-)  # which draws no random numbers, and so can run as Python
+# It draws no random numbers, and so can run as Python. Slight violations would take most flows.
+BLOSSOMS_ONLY = Effort(contractions=0, near=-0.2, sweeps=0, heat=1.0, merge_slack=0.0)
 
 
 class Space(NamedTuple):

@@ -92,7 +92,7 @@ def anneal(graph: Support, shape: Shape, sweeps: int, heat: float, stream: Strea
         if masks[a] != masks[b]:
             weight += graph.weights[edge] * count_ones(masks[a] ^ masks[b])
             listed = _list(shape, _list(shape, listed, a), b)
-    atoms, best = count_atoms(shape, masks, graph.size[0]), weight
+    atoms, best = count_atoms(shape, masks, graph.size[0]) if sweeps > 0 else 0, weight
     for _ in range(sweeps * listed if atoms > 0 else 0):
         node = shape.frontier[draw_below(stream, listed)]
         old, new = masks[node], _nearby_mask(graph, masks, node, stream)
