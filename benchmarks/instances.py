@@ -1,5 +1,7 @@
 """The routes that the benchmarks solve."""
 
+import math
+import re
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
@@ -27,6 +29,17 @@ def sized(data: Path, folder: str, least: int, most: int) -> Iterator[tuple[str,
     yield from sorted(
         (each for each in every if least <= each[1].size <= most), key=lambda each: each[1].size
     )
+
+
+def roads(data: Path) -> Iterator[tuple[str, cm.TSP]]:
+    """The road matrices alone, whatever else their files hold, the smallest first."""
+    every = []
+    for path in (data / "road").iterdir():
+        section = re.split("[A-Z]", path.read_text().partition("EDGE_WEIGHT_SECTION")[2])[0]
+        costs = np.array(section.split(), dtype=float)
+        tsp = cm.TSP(costs.reshape(math.isqrt(len(costs)), -1))
+        every.append((f"{path.name.partition('-')[0]}, {tsp.size}", tsp))
+    yield from sorted(every, key=lambda each: each[1].size)
 
 
 def uniform(size: int, seed: int = 0) -> cm.TSP:

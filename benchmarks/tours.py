@@ -8,11 +8,11 @@ from unittest.mock import patch
 
 import corridor_mip as cm
 from benchmarks.common import Table, in_fresh_process, percent_gap
-from benchmarks.instances import load_kernels, public, sized, uniform
+from benchmarks.instances import load_kernels, public, roads, sized, uniform
 from corridor_mip.tours.auto import evolution
 from corridor_mip.tours.auto.plan import Plan
 
-SECONDS, PROOF_SECONDS = 10, 30
+SECONDS = 10
 ABLATED = {
     "1,291 to 5,934 cities, 3 s": (("d1291", "fl1577", "pr2392", "fl3795", "fnl4461", "rl5934"), 3),
     "7,397 to 13,509 cities, 3 s": (("pla7397", "rl11849", "usa13509"), 3),
@@ -59,14 +59,15 @@ def _solve_large(data: Path, name: str, seconds: float) -> tuple[float, float | 
 def proofs(data: Path) -> Table:
     load_kernels()
     rows = []
-    for title, folder, least, most in (
-        ("TSPLIB, up to 150 cities", "tsplib", 1, 150),
-        ("TSPLIB, 151 to 500", "tsplib", 151, 500),
-        ("ATSP", "atsp", 1, 500),
+    for title, folder, least, most, seconds in (
+        ("TSPLIB, up to 350 cities", "tsplib", 1, 350, 5),
+        ("TSPLIB, 351 to 1,002", "tsplib", 351, 1002, 30),
+        ("TSPLIB, 1,003 to 3,000", "tsplib", 1003, 3000, 60),
+        ("ATSP", "atsp", 1, 500, 5),
     ):
         proved, still_open = {}, []
         for name, tsp, listed in sized(data, folder, least, most):
-            result = cm.solve(tsp, time_limit=PROOF_SECONDS)
+            result = cm.solve(tsp, time_limit=seconds)
             if result.bound > listed:
                 raise AssertionError(f"the bound on {name} is wrong")
             if result.is_optimal:
@@ -76,8 +77,20 @@ def proofs(data: Path) -> Table:
         slowest = sorted(proved, key=proved.get, reverse=True)[:3]
         count = f"{len(proved)} of {len(proved) + len(still_open)}"
         times = ", ".join(f"{name} {proved[name]:.1f}" for name in slowest)
-        rows.append([title, count, times, ", ".join(still_open)])
-    return Table(["set", "proved", "slowest proofs (s)", "not proved, gap to our bound %"], rows)
+        rows.append([title, seconds, count, times, ", ".join(still_open)])
+    return Table(
+        ["set", "limit (s)", "proved", "slowest proofs (s)", "not proved, gap to our bound %"], rows
+    )
+
+
+def road_bounds(data: Path) -> Table:
+    load_kernels()
+    rows = []
+    for name, tsp in roads(data):
+        result = cm.solve(tsp, time_limit=SECONDS)
+        gap = f"proved in {result.seconds:.1f} s" if result.is_optimal else _percent(result.gap)
+        rows.append([name, gap])
+    return Table(["matrix, stops", "gap to our bound %"], rows)
 
 
 def limits(data: Path) -> Table:
@@ -103,16 +116,15 @@ def position_corridor_alone(data: Path) -> Table:
 
 
 def ablation(data: Path) -> Table:
-    """Mean gap in percent over two seeds, and how often the arc corridor gave a new best tour."""
+    """Mean gap in percent over two seeds."""
     load_kernels()
     variants = {
-        "Lin-Kernighan and the arc corridor": patch.object(evolution, "pays", lambda *_: False),
-        "the population alone": patch.object(Plan, "start_merge", lambda plan: None),
-        "the population and the arc corridor": nullcontext(),
+        "Lin-Kernighan": patch.object(evolution, "pays", lambda *_: False),
+        "the population": nullcontext(),
     }
     rows = []
     for title, variant in variants.items():
-        row, merges = [title], 0
+        row = [title]
         for names, seconds in ABLATED.values():
             gaps = []
             for name, seed in product(names, (0, 1)):
@@ -120,10 +132,30 @@ def ablation(data: Path) -> Table:
                 with variant:
                     result = cm.solve(tsp, time_limit=seconds, target=listed, seed=seed)
                 gaps.append(percent_gap(result.objective, listed))
-                merges += sum(entry.source == "arc-corridor" for entry in result.history)
             row.append(f"{mean(gaps):.3f}")
-        rows.append([*row, merges])
-    return Table(["", *ABLATED, "new bests by the corridor"], rows)
+        rows.append(row)
+    return Table(["", *ABLATED], rows)
+
+
+def arc_corridor(data: Path) -> Table:
+    """Runs with and without the arc corridor, in turn."""
+    load_kernels()
+    names = "rl5934", "pla7397", "rl11849", "usa13509", "pla85900"
+    sets = {
+        "TSPLIB, 5,934 to 85,900 cities": [public(data, "tsplib", name)[0] for name in names],
+        "roads, 500 stops and more": [tsp for _, tsp in roads(data) if tsp.size >= 500],
+    }
+    rows = []
+    for (title, problems), seconds in product(sets.items(), (SECONDS, 60)):
+        gains, savings = [], []
+        for tsp in problems:
+            result = cm.solve(tsp, time_limit=seconds)
+            gains.append(sum(entry.source == "arc-corridor" for entry in result.history))
+            with patch.object(Plan, "start_merge", lambda plan: None):
+                without = cm.solve(tsp, time_limit=seconds).objective
+            savings.append(f"{100 * (1 - result.objective / without):+.3f}")
+        rows.append([title, seconds, ", ".join(map(str, gains)), ", ".join(savings)])
+    return Table(["set", "limit (s)", "new best tours", "shorter than without it, %"], rows)
 
 
 def _percent(gap: float | None) -> str:
@@ -134,7 +166,9 @@ SUITES = {
     "tour-gaps": tour_gaps,
     "large-tours": large_tours,
     "proofs": proofs,
+    "road-bounds": road_bounds,
     "limits": limits,
     "position-corridor-alone": position_corridor_alone,
     "ablation": ablation,
+    "arc-corridor": arc_corridor,
 }
