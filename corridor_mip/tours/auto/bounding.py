@@ -17,7 +17,7 @@ _SOURCE = "branch-and-cut"
 # Shares of the time limit.
 _ASCENT_SHARE, _DENSE_BOUND_SHARE, _LP_SHARE, _LEAST_TURN_SHARE = 0.15, 0.25, 0.4, 0.05
 # Each round prices all edges. So a larger tree needs more time to beat the ascent's bound.
-_NODES_AT_ANY_LIMIT, _NODES_PER_SECOND, _MOST_NODES = 1500, 100, 6000
+_NODES_AT_ANY_LIMIT, _NODES_PER_SECOND, _MOST_NODES = 1500, 250, 6000
 # Asymmetric costs that are not like a map's need far fewer cuts.
 _UNSTRUCTURED_NODES = 3000
 _COUNTED_WORK, _FEWEST_COUNTED_ROUNDS = 20_000, 5  # rounds times nodes, in one counted turn
