@@ -172,9 +172,9 @@ class DFJ(TimedMethod):
 class BranchAndCut(TimedMethod):
     """Branch-and-cut (Padberg and Rinaldi, 1991), for an arc corridor or the whole route.
 
-    It adds subtour, blossom, comb and precedence cuts to one linear program, and branches without
-    ever starting anew. It takes every route but those with times or with your own constraints. If
-    time runs out on the whole route, the step has the best tour that it met and a ``bound``.
+    It adds subtour, blossom, comb and precedence cuts to one linear program, and keeps them as
+    it branches. It takes every route but those with times or with your own constraints. If time
+    runs out on the whole route, the step has the best tour that it met and a ``bound``.
 
     Examples
     --------

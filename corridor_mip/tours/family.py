@@ -18,6 +18,7 @@ from corridor_mip.tours.problem.route_problem import RouteProblem, circuit_of
 from corridor_mip.tours.starts.first_tour import start_of
 
 _DEFAULT_WIDTH = 3
+_MOST_WHOLE = 1400  # cities that branch-and-cut searches without a corridor, unless told otherwise
 # The DP solves the whole problem in a fraction of a second up to this many nodes.
 _TINY, _TINY_WITH_RULES = 17, 14
 # Up to this size a proof nearly always ends the search early, and deserves the time if not.
@@ -43,7 +44,8 @@ def _methods(tsp: RouteProblem, corridor: Any) -> tuple[str, ...]:
 
 def _corridor(tsp: RouteProblem, method: str, width: int | None) -> TourCorridor:
     if method == "branch-and-cut":
-        return None if width is None else ArcCorridor(width)
+        is_whole = width is None and tsp.size <= _MOST_WHOLE
+        return None if is_whole else ArcCorridor(_DEFAULT_WIDTH if width is None else width)
     return PositionCorridor(_DEFAULT_WIDTH if width is None else width)
 
 

@@ -9,7 +9,7 @@ from corridor_mip.core.arrays import Ints
 from corridor_mip.tours.auto import arc_ranking
 from corridor_mip.tours.auto.context import Context
 from corridor_mip.tours.bounds.candidates import Candidates
-from corridor_mip.tours.branch_and_cut.instance import whole_instance
+from corridor_mip.tours.branch_and_cut.instance import most_nodes, whole_instance
 from corridor_mip.tours.branch_and_cut.tree import Tree
 from corridor_mip.tours.heuristics.candidate_graph import CandidateGraph
 
@@ -17,7 +17,7 @@ _SOURCE = "branch-and-cut"
 # Shares of the time limit.
 _ASCENT_SHARE, _DENSE_BOUND_SHARE, _LP_SHARE, _LEAST_TURN_SHARE = 0.15, 0.25, 0.4, 0.05
 # Each round prices all edges. So a larger tree needs more time to beat the ascent's bound.
-_NODES_AT_ANY_LIMIT, _NODES_PER_SECOND, _MOST_NODES = 1500, 250, 6000
+_NODES_AT_ANY_LIMIT, _NODES_PER_SECOND = 1500, 250
 # Asymmetric costs that are not like a map's need far fewer cuts.
 _UNSTRUCTURED_NODES = 3000
 _COUNTED_WORK, _FEWEST_COUNTED_ROUNDS = 20_000, 5  # rounds times nodes, in one counted turn
@@ -29,7 +29,7 @@ class Bounding:
     def __init__(self, context: Context) -> None:
         self._context = context
         self._tree: Tree | None = None
-        affordable = min(_MOST_NODES, _NODES_PER_SECOND * context.seconds)
+        affordable = min(most_nodes(context.circuit), _NODES_PER_SECOND * context.seconds)
         self._most_nodes = max(_NODES_AT_ANY_LIMIT, affordable)
         self._offered, self._gained_at = context.best, clock.now()
         self._jobs = [f"proof {number}" for number in range(context.search.workers)]
@@ -40,8 +40,9 @@ class Bounding:
         return None if self._tree is None else self._tree.root_arcs()
 
     @property
-    def is_working(self) -> bool:
-        return any(map(self._context.workers.is_running, self._jobs))
+    def working(self) -> int:
+        """How many workers are on the tree."""
+        return sum(map(self._context.workers.is_running, self._jobs))
 
     @property
     def seconds_without_gain(self) -> float:
@@ -79,18 +80,19 @@ class Bounding:
         context, workers, tree = self._context, self._context.workers, self._tree
         if context.circuit.size > self._most_nodes or workers.free <= 0:
             return False
-        if self.is_working and (context.search.is_repeatable or not (tree and tree.has_branched)):
+        if self.working and (context.search.is_repeatable or not (tree and tree.has_branched)):
             return False
         name = next(name for name in self._jobs if not workers.is_running(name))
         if tree is None or tree.needs_restart:
-            if self.is_working:
+            if self.working:
                 return False
             self._tree = None
             workers.start(name, self._on_new_tree(seconds), self._take_turn)
-            return True
-        if not tree.is_finished:
+        elif tree.is_finished:
+            return False
+        else:
             workers.start(name, partial(self._turn(seconds), tree), self._take_turn)
-        return not tree.is_finished
+        return True
 
     def exchange(self) -> None:
         """Hand the best tour to the tree, and take its bound and any better tour."""

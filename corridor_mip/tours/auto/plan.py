@@ -91,7 +91,7 @@ class Plan:
         After each run the others join it, for as long as the runs have gained nothing.
         """
         bounding, runs = self.bounding, self.runs
-        if self.search.workers > 1 and not bounding.is_working:
+        if self.search.workers > 1 and not bounding.working:
             bounding.start_proof()
         if runs.ended > self._runs_at_last_turn or runs.is_waiting:
             self._runs_at_last_turn = runs.ended

@@ -103,7 +103,7 @@ class ConditionsPlan:
         return self.context.workers.is_running("corridor")
 
     def _has_room(self) -> bool:
-        busy = self._is_beaming + self.bounding.is_working
+        busy = self._is_beaming + self.bounding.working
         return self.context.workers.free > 0 and busy < max(1, self.context.search.workers - 1)
 
     def start_local_search(self) -> None:

@@ -22,7 +22,7 @@ _LEAST_GAIN = 1e-4  # of the gap, so that a gain of 0 on one side does not hide 
 
 
 def candidates(lp: Relaxation, solution: Solution, support: WeightedEdges) -> list[Cut]:
-    """Cuts x(δ(S)) ≥ 4 for sets whose border weighs about 3. None if the solution is whole."""
+    """Cuts x(δ(S)) ≥ 4 for sets whose border weighs about 3. A whole solution has none."""
     # On a doubled graph, a pair of cities may be joined in either direction.
     widths = {lp.instance.nodes_per_city, 1}
     cuts = [cut for width in widths for cut in _pairs(lp.instance, support, width)]

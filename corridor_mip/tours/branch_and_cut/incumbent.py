@@ -11,7 +11,7 @@ from corridor_mip.tours.branch_and_cut.instance import Instance
 from corridor_mip.tours.branch_and_cut.pricing import Prices
 from corridor_mip.tours.graphs.arc_graph import keys
 
-_MOST_LISTED = 50  # chords per node; more take less time to price afresh than memory to keep
+_MOST_LISTED = 250  # chords per node, which bounds the memory; a list is far quicker to price
 _OUTGROWN = 1e-2  # a tour this much cheaper than the first needs the costs scaled anew
 _SHRINKING = 1.5  # of the gap, between two passes over all chords
 _ROUNDING = 1e-14  # of a reduced cost, as a share of the ceiling

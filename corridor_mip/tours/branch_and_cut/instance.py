@@ -106,6 +106,11 @@ class Instance:
         return PROOF_TOLERANCE * size / 2 if self.magnitude else self.ceiling
 
 
+def most_nodes(circuit: Circuit) -> int:
+    """For a whole circuit. Each round prices all arcs, and precedences need them listed."""
+    return 1500 if len(circuit.precedences) else 6000
+
+
 def whole_instance(circuit: Circuit, cycle: Ints) -> Instance:
     """With every arc of a circuit of at least four nodes."""
     view = circuit.undirected_if_possible()

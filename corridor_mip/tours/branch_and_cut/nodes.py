@@ -24,6 +24,7 @@ from corridor_mip.tours.graphs.arc_graph import Graph, keys
 
 _WIDE_GAP = 0.01  # beyond this share of the objective, the tour is too poor to measure progress by
 _SLACK_FACTOR = 1.2  # chords are dropped in batches, since each deletion costs a factorisation
+_MOST_DROPPING_ROUNDS = 1000  # on tied costs the same rows could come and go for ever
 _ZERO = 1e-9  # of the ceiling, for a reduced cost
 
 
@@ -34,6 +35,7 @@ class Node:
     snapshot: Snapshot
     rules: tuple[Cut, ...]  # that the snapshot still lacks
     depth: int = 0
+    rounds: int = 0
     objectives: list[float] = field(default_factory=list)  # of its rounds with all kinds of cuts
 
 
@@ -93,8 +95,10 @@ class NodeSolver:
                 cuts = [] if has_stalled else cuts + self._combs(node, lp, support, effort)
             cuts = self._separation.chosen(cuts, graph)
             is_last = not cuts and not len(chords)
-            lp.drop_cuts(1 if is_last else SETTINGS.stale_age)
-            lp.drop_chords(self._dear_edges(solution, prices, is_priced, is_last))
+            node.rounds += 1
+            if node.rounds < _MOST_DROPPING_ROUNDS:
+                lp.drop_cuts(1 if is_last else SETTINGS.stale_age)
+                lp.drop_chords(self._dear_edges(solution, prices, is_priced, is_last))
             if is_last:
                 return self._branch(node, lp, solution, support, shift.deadline)
             lp.add_chords(chords)

@@ -1,6 +1,6 @@
 """The LP of one node of the tree: some of the edges, the degree rows, rules and cuts.
 
-A *rule* is a row that the first tour may break, such as a branch. One dear column relaxes them all.
+A *rule* is a row that is never dropped. One dear column relaxes those that come from branches.
 The first tour's edges are always there, so the LP is never infeasible and always has duals.
 """
 
@@ -148,10 +148,11 @@ class Relaxation:
     def _add_rows(self, cuts: Sequence[Cut], ages: Ints) -> None:
         if not cuts:
             return
-        rows, is_rule = self._matrix(self.edges, cuts), ages < 0
-        places = rows.starts[:-1][is_rule]
+        rows, always = self._matrix(self.edges, cuts), set(self.instance.rules)
+        is_branch = (ages < 0) & [cut not in always for cut in cuts]
+        places = rows.starts[:-1][is_branch]
         matrix = Sparse(
-            rows.starts + np.append(0, is_rule.cumsum()),
+            rows.starts + np.append(0, is_branch.cumsum()),
             np.insert(1 + rows.edges, places, 0),
             np.insert(rows.coefficients, places, 2.0),
         )

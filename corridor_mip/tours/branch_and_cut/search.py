@@ -11,11 +11,13 @@ import numpy as np
 
 from corridor_mip.core.arrays import Ints
 from corridor_mip.core.clock import Deadline
+from corridor_mip.core.errors import LimitError
 from corridor_mip.core.results import Step
 from corridor_mip.tours.branch_and_cut.instance import (
     SMALL,
     Instance,
     graph_instance,
+    most_nodes,
     whole_instance,
 )
 from corridor_mip.tours.branch_and_cut.tree import Tree
@@ -52,6 +54,11 @@ def search_graph(
 def _search_whole(circuit: Circuit, cycle: Ints, deadline: Deadline) -> Finding:
     if circuit.size <= 3:
         return _better_way(circuit, cycle, np.argwhere(np.ones((circuit.size, circuit.size))))
+    if circuit.size > most_nodes(circuit):
+        raise LimitError(
+            f"branch-and-cut searches such a route whole for up to {most_nodes(circuit):,} cities; "
+            "search an ArcCorridor"
+        )
     start = cycle
     if circuit.size > SMALL:  # a good tour lets the tree drop most edges and nodes
         share = deadline.within(_HEURISTIC_SHARE * deadline.remaining())
@@ -92,6 +99,8 @@ def _checked(circuit: Circuit, finding: Finding) -> Finding:
     """The tree takes a missing arc of its first tour for a dear one."""
     assert finding.cycle is not None
     cycle = circuit.oriented(finding.cycle)
+    if circuit.broken_rule(cycle) is not None:
+        return Finding(None, is_exact=False, stats=finding.stats)
     return replace(finding, cycle=cycle if circuit.is_feasible(cycle) else None)
 
 

@@ -40,7 +40,8 @@ class Tree:
     @property
     def bound(self) -> float:
         """On every tour, in the costs of the problem."""
-        return self.instance.outer_bound(min(self.incumbent.cutoff, self._least_bound()))
+        least = self._least_bound()  # first, or a node that just gave a tour would be in neither
+        return self.instance.outer_bound(min(least, self.incumbent.cutoff))
 
     @property
     def is_finished(self) -> bool:
@@ -54,7 +55,7 @@ class Tree:
 
     @property
     def needs_restart(self) -> bool:
-        """Whether the first tour was so dear that its costs drown the digits of the incumbent's."""
+        """Whether a tree that starts from the incumbent may resolve digits that this one cannot."""
         has_moved = self.incumbent.cycle is not self.instance.cycle
         is_stuck = has_moved and self.is_finished and not self.is_proved
         return is_stuck or self.incumbent.has_outgrown_instance
@@ -91,7 +92,7 @@ class Tree:
             with self._changed:
                 self._taken.remove(node)
                 self._taken.update(children)
-                kept = len(dive) if len(self._open) > _MOST_OPEN else self._dives and bool(children)
+                kept = len(dive) if self._is_crowded() else self._dives and bool(children)
                 while len(dive) > (0 if shift.end.has_passed() else kept):
                     self._taken.remove(dive[0])
                     self._put(dive.pop(0))
@@ -108,6 +109,13 @@ class Tree:
 
     def _put(self, node: Node) -> None:
         heapq.heappush(self._open, (node.bound, node.estimate, next(self._numbers), node))
+
+    def _is_crowded(self) -> bool:
+        if len(self._open) > _MOST_OPEN:
+            cutoff = self.incumbent.cutoff
+            self._open = [entry for entry in self._open if entry[0] <= cutoff]
+            heapq.heapify(self._open)
+        return len(self._open) > _MOST_OPEN
 
     def _has_work(self) -> bool:
         return bool(self._open) and self._open[0][0] <= self.incumbent.cutoff

@@ -16,6 +16,7 @@ from corridor_mip.tours.cuts.support import ZERO, Support
 Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 
 _SUBTOUR_VIOLATION = 1e-3
+_MOST_MEMBERSHIPS = 20_000_000  # sets times nodes
 _OUTPUT = 400_000  # numbers, for the combs of one call
 _STEPS_PER_EDGE = 5  # of the interpreter
 
@@ -38,6 +39,7 @@ class WeightedEdges:
         count = self._run(light_cuts.find_light_cuts)(
             graph, graph.weights, 2 - _SUBTOUR_VIOLATION, 0, sides
         )
+        count = min(count, 1 + _MOST_MEMBERSHIPS // self.size)
         is_member = np.zeros((count, graph.size[0]), dtype=bool)
         sets = np.repeat(np.arange(count), np.diff(sides.starts[: count + 1]))
         is_member[sets, sides.members[: len(sets)]] = True

@@ -13,6 +13,7 @@ from corridor_mip.solver.warm_lp import WarmLP
 from corridor_mip.tours.branch_and_cut import instance, nodes, separation
 from corridor_mip.tours.branch_and_cut.instance import whole_instance
 from corridor_mip.tours.branch_and_cut.tree import Tree
+from corridor_mip.tours.cuts.cut import cut_on
 from corridor_mip.tours.problem.route_problem import circuit_of, cycle_of
 from tests import enumeration as brute
 
@@ -143,6 +144,24 @@ def test_a_solver_that_errs_costs_the_proof_and_not_the_truth(fault, monkeypatch
         tree.work(Deadline(), rounds=60)
         assert tree.bound <= best
         assert not tree.is_proved or tsp.objective(tree.incumbent.cycle) == pytest.approx(best)
+
+
+def test_a_branch_that_no_tour_can_keep_does_not_lift_a_fixed_edge():
+    costs, cheap = np.full((12, 12), 50), np.arange(12) * 5 % 12
+    costs[cheap, np.roll(cheap, -1)] = 1
+    tsp = cm.TSP(costs, fixed_edges=[(3, 4)])
+    tree = tree_for(tsp, range(12))
+    impossible = cut_on(np.arange(24) == 0, 4)
+    root = tree._take(Deadline())
+    root.rules += (impossible,)
+    tree.solver.process(root, nodes.Shift(Deadline(), Deadline(), 50, subtours_only=True))
+    assert circuit_of(tsp).is_feasible(tree.incumbent.cycle)
+
+
+def test_a_route_too_long_to_price_is_refused_with_advice():
+    tsp = cm.TSP.from_points(np.random.default_rng(0).random((6001, 2)))
+    with pytest.raises(cm.LimitError, match="up to 6,000 cities; search an ArcCorridor"):
+        METHOD.search(tsp, None, range(6001))
 
 
 def test_a_search_that_is_cut_short_reports_its_bound(monkeypatch):
