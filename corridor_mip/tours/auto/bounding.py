@@ -16,8 +16,8 @@ from corridor_mip.tours.heuristics.candidate_graph import CandidateGraph
 _SOURCE = "branch-and-cut"
 # Shares of the time limit.
 _ASCENT_SHARE, _DENSE_BOUND_SHARE, _LP_SHARE, _LEAST_TURN_SHARE = 0.15, 0.25, 0.4, 0.05
-# Each round prices all edges. So a larger tree needs more time to beat the ascent's bound.
-_NODES_AT_ANY_LIMIT, _NODES_PER_SECOND = 1500, 250
+# Each round prices all edges. So the time to beat the ascent's bound grows as the size squared.
+_NODES_AT_ANY_LIMIT, _NODES_IN_ONE_SECOND = 1500, 800
 # Asymmetric costs that are not like a map's need far fewer cuts.
 _UNSTRUCTURED_NODES = 3000
 _COUNTED_WORK, _FEWEST_COUNTED_ROUNDS = 20_000, 5  # rounds times nodes, in one counted turn
@@ -29,7 +29,7 @@ class Bounding:
     def __init__(self, context: Context) -> None:
         self._context = context
         self._tree: Tree | None = None
-        affordable = min(most_nodes(context.circuit), _NODES_PER_SECOND * context.seconds)
+        affordable = min(most_nodes(context.circuit), _NODES_IN_ONE_SECOND * context.seconds**0.5)
         self._most_nodes = max(_NODES_AT_ANY_LIMIT, affordable)
         self._offered, self._gained_at = context.best, clock.now()
         self._jobs = [f"proof {number}" for number in range(context.search.workers)]

@@ -11,6 +11,7 @@ from corridor_mip.tours.branch_and_cut.chords import Chords, Sweep, cheapest_at_
 from corridor_mip.tours.branch_and_cut.instance import Instance
 from corridor_mip.tours.cuts.cut import Cut, joined
 from corridor_mip.tours.cuts.reshaping import MOST_SETS
+from corridor_mip.tours.graphs.arc_graph import keys
 
 _ROUNDING = 1e-14  # of NumPy's pairwise sums, as a share of their terms' sizes
 _ATTRACTIVE = 1e-13  # of the ceiling; a smaller gain is within HiGHS's tolerance
@@ -59,10 +60,12 @@ def price(
 ) -> Prices:
     """`known` has the keys of the chords that the LP has, and which therefore cannot attract it."""
     sweep, losses, attractive = duals.sweep(is_compiled), [], []
+    known = np.append(np.sort(known), instance.size**2)  # where a search past the last one ends
     for edges, reduced in chords.below(sweep, 0.0, is_compiled):
         losses.append(reduced.sum())
-        is_new = reduced < -_ATTRACTIVE * instance.ceiling
-        is_new &= ~np.isin(edges[:, 0] * instance.size + edges[:, 1], known, kind="sort")
+        wanted = keys(edges, instance.size)
+        is_new = known[np.searchsorted(known, wanted)] != wanted
+        is_new &= reduced < -_ATTRACTIVE * instance.ceiling
         attractive.append(_cheapest(edges[is_new], reduced[is_new]))
     along = instance.tour_costs - sweep.along
     paid = along[is_fixed | (along < 0)]
