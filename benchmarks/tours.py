@@ -140,10 +140,10 @@ def ablation(data: Path) -> Table:
 def arc_corridor(data: Path) -> Table:
     """Runs with and without the arc corridor, in turn."""
     load_kernels()
-    names = "rl5934", "pla7397", "rl11849", "usa13509", "pla85900"
+    names = "rl5934", "usa13509", "pla85900"
     sets = {
-        "TSPLIB, 5,934 to 85,900 cities": [public(data, "tsplib", name)[0] for name in names],
-        "roads, 500 stops and more": [tsp for _, tsp in roads(data) if tsp.size >= 500],
+        ", ".join(names): [public(data, "tsplib", name)[0] for name in names],
+        "the two largest road matrices": [tsp for _, tsp in roads(data)][-2:],
     }
     rows = []
     for (title, problems), seconds in product(sets.items(), (SECONDS, 60)):
