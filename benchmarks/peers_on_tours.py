@@ -48,11 +48,10 @@ def other_peers(data: Path) -> Table:
     rows = []
     for name, tsp in routes.items():
         ours = cm.solve(tsp, time_limit=SECONDS)
-        gap = f"proved in {ours.seconds:.1f} s" if ours.is_optimal else f"{100 * ours.gap:.2f}"
         with _saved_matrix(tsp) as matrix:
             peers = [_peer(peer, matrix, tsp, ours.objective) for peer in ("elkai", "or-tools")]
-        rows.append([name, gap, *peers])
-    return Table(["instance", "gap to our bound %", "elkai (LKH)", "OR-Tools"], rows)
+        rows.append([name, *peers])
+    return Table(["instance", "elkai (LKH)", "OR-Tools"], rows)
 
 
 @contextmanager

@@ -13,7 +13,7 @@ from corridor_mip.tours.branch_and_cut.instance import most_nodes, whole_instanc
 from corridor_mip.tours.branch_and_cut.tree import Tree
 from corridor_mip.tours.heuristics.candidate_graph import CandidateGraph
 
-_SOURCE = "branch-and-cut"
+_SOURCE = "proof"
 # Shares of the time limit.
 _ASCENT_SHARE, _DENSE_BOUND_SHARE, _LP_SHARE, _LEAST_TURN_SHARE = 0.15, 0.25, 0.4, 0.05
 # Each round prices all edges. So the time to beat the ascent's bound grows as the size squared.
