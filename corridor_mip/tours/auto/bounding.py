@@ -75,7 +75,7 @@ class Bounding:
             )
         workers.start("ranking", task, take_ranking)
 
-    def start_proof(self, seconds: float = math.inf) -> bool:
+    def start_proof(self, seconds: float = math.inf, root_only: bool = False) -> bool:
         """Put one more worker on the tree for so long, if it has work for one."""
         context, workers, tree = self._context, self._context.workers, self._tree
         if context.circuit.size > self._most_nodes or workers.free <= 0:
@@ -83,15 +83,16 @@ class Bounding:
         if self.working and (context.search.is_repeatable or not (tree and tree.has_branched)):
             return False
         name = next(name for name in self._jobs if not workers.is_running(name))
+        turn = partial(self._turn(seconds), root_only=root_only)
         if tree is None or tree.needs_restart:
             if self.working:
                 return False
             self._tree = None
-            workers.start(name, self._on_new_tree(seconds), self._take_turn)
+            workers.start(name, self._on_new_tree(turn), self._take_turn)
         elif tree.is_finished:
             return False
         else:
-            workers.start(name, partial(self._turn(seconds), tree), self._take_turn)
+            workers.start(name, partial(turn, tree), self._take_turn)
         return True
 
     def exchange(self) -> None:
@@ -109,7 +110,7 @@ class Bounding:
         if is_proved or context.is_better(cycle):
             context.record(cycle, _SOURCE, is_optimal=is_proved)
 
-    def _turn(self, seconds: float) -> Callable[[Tree], None]:
+    def _turn(self, seconds: float) -> Callable[..., None]:
         context, deadline = self._context, self._context.workers.deadline
         if context.search.is_repeatable:
             rounds = max(_FEWEST_COUNTED_ROUNDS, _COUNTED_WORK // context.circuit.size)
@@ -117,8 +118,8 @@ class Bounding:
         seconds = max(seconds, _LEAST_TURN_SHARE * context.seconds)
         return partial(Tree.work, deadline=deadline, seconds=seconds)
 
-    def _on_new_tree(self, seconds: float) -> Callable[[], None]:
-        circuit, cycle, turn = self._context.circuit, self._context.best, self._turn(seconds)
+    def _on_new_tree(self, turn: Callable[[Tree], None]) -> Callable[[], None]:
+        circuit, cycle = self._context.circuit, self._context.best
 
         def task() -> None:
             self._tree = tree = Tree(whole_instance(circuit, cycle))

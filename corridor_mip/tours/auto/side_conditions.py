@@ -54,7 +54,6 @@ class ConditionsPlan:
         self.beams, self.bounding = Beams(context), Bounding(context)
         self._effort = _FIRST_EFFORT * self.circuit.size
         self._turn = 0
-        self._has_beamed = True  # since the last turn of the tree
         self._is_shaped = relaxed is None  # by its conditions, so that annealing has to find it
         self._seconds = 0.0  # that the last run of annealing took
         self._runs: Counter[str] = Counter()
@@ -79,24 +78,20 @@ class ConditionsPlan:
         is_loose = self._relaxed is not None and self.circuit.size > _MOST_LOOSE_LP_NODES
         # The LP waits for a good route, and for the first beams, which may make it needless.
         is_due = self._runs["corridor"] >= _BEAMS_BEFORE_LP or not (self.beams.has_work or is_early)
-        is_its_turn = self._has_beamed or not self.beams.has_work
+        is_its_turn = not self._runs["proof"] or not self.beams.has_work
         if self.circuit.timing is None and not is_loose and is_due and is_its_turn:
             self._start_proof()
         if self.beams.has_work and self._has_room() and not self._is_beaming:
             self._runs["corridor"] += 1
-            self._has_beamed = True
             self.beams.start("corridor")
 
     def _start_proof(self) -> None:
-        """A tree seldom closes under precedences. After its first turn it only gets idle time."""
-        context, bounding = self.context, self.bounding
-        seconds = (
-            bounding.seconds_without_gain if self._runs["proof"] else _LP_SHARE * context.seconds
-        )
+        """A tree seldom closes under precedences. After its root it only gets idle time."""
+        context, bounding, is_first = self.context, self.bounding, not self._runs["proof"]
+        seconds = _LP_SHARE * context.seconds if is_first else bounding.seconds_without_gain
         is_stalled = context.search.is_repeatable or seconds >= _STALLED_SHARE * context.seconds
-        if is_stalled and self._has_room() and bounding.start_proof(seconds):
+        if is_stalled and self._has_room() and bounding.start_proof(seconds, root_only=is_first):
             self._runs["proof"] += 1
-            self._has_beamed = False
 
     @property
     def _is_beaming(self) -> bool:

@@ -46,6 +46,7 @@ class Shift(NamedTuple):
     end: Deadline
     last_round: float
     subtours_only: bool
+    root_only: bool
 
 
 class NodeSolver:
@@ -110,6 +111,7 @@ class NodeSolver:
 
     def _is_over(self, shift: Shift) -> bool:
         is_spent = shift.end.has_passed() or self.stats["rounds"] >= shift.last_round
+        is_spent |= shift.root_only and self.stats["nodes"] > 0
         return is_spent or self._incumbent.has_outgrown_instance
 
     @property

@@ -74,13 +74,15 @@ class Tree:
         rounds: float = math.inf,
         seconds: float = math.inf,
         subtours_only: bool = False,
+        root_only: bool = False,
     ) -> None:
         """Until the tree is finished, time is up, or `rounds` more LPs or `seconds` have gone by.
 
-        With `subtours_only` it also ends once the root keeps all subtour rows.
+        With `subtours_only` it also ends once the root keeps all subtour rows, and with
+        `root_only` once the root has branched.
         """
         last_round = self.solver.stats["rounds"] + rounds
-        shift = Shift(deadline, deadline.within(seconds), last_round, subtours_only)
+        shift = Shift(deadline, deadline.within(seconds), last_round, subtours_only, root_only)
         run_aside(partial(self._work, shift), deadline)
 
     def _work(self, shift: Shift) -> None:
