@@ -61,6 +61,31 @@ def _describe_ragged(rows: Any, name: str) -> str:
 
 def permutation(values: Any, size: int, name: str, item: str) -> Ints:
     """Return `values` as an array if it holds each of ``0..size-1`` once; else say what is off."""
+    order = _indices(values, size, name, item)
+    visits = np.bincount(order, minlength=size)
+    faults = [_repeat_in(order, item)] if (visits > 1).any() else []
+    if (visits == 0).any():
+        faults.append(f"lacks {item} {visits.argmin()}")
+    if faults:
+        raise InputError(f"{name} is no permutation of 0..{size - 1}: it {' and '.join(faults)}")
+    return order
+
+
+def selection(values: Any, size: int, name: str, item: str) -> Ints:
+    """Likewise, if it holds each at most once."""
+    order = _indices(values, size, name, item)
+    if (np.bincount(order) > 1).any():
+        raise InputError(f"{name} {_repeat_in(order, item)}")
+    return order
+
+
+def _repeat_in(order: Ints, item: str) -> str:
+    repeated = int(np.bincount(order).argmax())
+    first, second = np.flatnonzero(order == repeated)[:2]
+    return f"repeats {item} {repeated} (positions {first} and {second})"
+
+
+def _indices(values: Any, size: int, name: str, item: str) -> Ints:
     entries = float_array(values, name)
     if entries.ndim != 1:
         raise InputError(f"{name} must be a flat sequence, not of shape {entries.shape}")
@@ -70,18 +95,7 @@ def permutation(values: Any, size: int, name: str, item: str) -> Ints:
             f"{name} has {entries[strays[0]]:g} at position {strays[0]}, "
             f"but each {item} is a whole number from 0 to {size - 1}"
         )
-    order = entries.astype(np.int64)
-    visits = np.bincount(order, minlength=size)
-    faults = []
-    if (visits > 1).any():
-        repeated = int(visits.argmax())
-        first, second = np.flatnonzero(order == repeated)[:2]
-        faults.append(f"repeats {item} {repeated} (positions {first} and {second})")
-    if (visits == 0).any():
-        faults.append(f"lacks {item} {visits.argmin()}")
-    if faults:
-        raise InputError(f"{name} is no permutation of 0..{size - 1}: it {' and '.join(faults)}")
-    return order
+    return entries.astype(np.int64)
 
 
 def inverse(order: Ints) -> Ints:

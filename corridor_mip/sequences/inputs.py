@@ -79,6 +79,8 @@ def require_travel_times(tsp: Any) -> None:
             "leave the TSP's time arguments out"
         )
     circuit = circuit_of(tsp)
+    if circuit.day is not None:
+        raise InputError("Latency visits every city, and takes no prizes, max_cost or minimize")
     if not circuit.has_points and circuit.costs.table.min() < 0:
         row, column = divmod(int(circuit.costs.table.argmin()), tsp.size)
         raise InputError(

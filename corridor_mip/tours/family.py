@@ -26,18 +26,22 @@ _PROVABLE, _PROOF_SECONDS = 120, 8.0
 
 
 def _methods(tsp: RouteProblem, corridor: Any) -> tuple[str, ...]:
+    circuit = circuit_of(tsp)
     if isinstance(corridor, PositionCorridor) and corridor.cyclic:
         # Order has no meaning on a tour that is repeated without end.
-        return ("dp",) if tsp.constraints is None and not circuit_of(tsp).has_order_rules else ()
+        has_rules = (
+            tsp.constraints is not None or circuit.has_order_rules or circuit.day is not None
+        )
+        return () if has_rules else ("dp",)
     fitting: tuple[str, ...] = ()
     if isinstance(corridor, ArcCorridor):
-        fitting = ("mtz", "dfj") if len(circuit_of(tsp).precedences) else ("dfj", "mtz")
+        fitting = ("mtz", "dfj") if len(circuit.precedences) else ("dfj", "mtz")
         fitting += ("branch-and-cut",)
     elif corridor is None:
         fitting = ("dfj", "mtz", "branch-and-cut", "dp", "flow")
     elif isinstance(corridor, PositionCorridor | str):
         fitting = ("dp", "mtz", "dfj", "flow")
-    if circuit_of(tsp).timing is not None:  # only labels and MTZ's variables can tell the time
+    if circuit.timing is not None or circuit.day is not None:  # only labels and MTZ's rows can
         fitting = tuple(name for name in ("dp", "mtz") if name in fitting)
     return fitting if tsp.constraints is None else tuple(name for name in fitting if name == "mtz")
 

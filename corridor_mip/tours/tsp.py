@@ -18,9 +18,9 @@ _GLOBE_METRICS = ("great_circle", "geo")
 
 
 class TSP(RouteProblem):
-    """A shortest route that visits each city once.
+    """A best route that visits each city once, or leaves some out at a price.
 
-    A solution lists the cities' 0-based indices, the first not repeated. Where a city is an
+    A solution lists the visited cities' 0-based indices, the first not repeated. Where a city is an
     argument, an integer is an index, and anything else is looked up among the labels.
 
     Parameters
@@ -49,13 +49,27 @@ class TSP(RouteProblem):
         window, and a route that comes early waits. None is no limit. A time is a number, or a time
         of day such as ``"09:30"``, and then all times are in minutes. The route begins when its
         first city opens. A closed tour starts by default at city 0, and is back before that closes.
+        A list of pairs gives a city several windows.
     service_times
         How long the route stays at a city: one number, one per city, or a dict for some.
     travel_times, speed
         A matrix of the time from i to j; or the cost covered in one unit of time. By default each
         arc takes as long as it costs.
     minimize
-        ``"cost"``, or ``"finish_time"``: when the tour is back, or the path's last service ends.
+        ``"cost"``; ``"finish_time"``, when the tour is back or the path's last service ends;
+        ``"duration"``, from leaving to that finish; or ``"penalties"``, which counts nothing. The
+        objective is this measure, plus the prizes that are lost and the cost of lateness.
+    prizes
+        What it costs to leave a city out: one number, one per city, or a dict for some. A city with
+        None has to be visited, and so have the start, the end, and those on fixed arcs.
+    late_costs
+        What a unit of time after a city's last closing costs, likewise. None is a hard window.
+    max_cost, max_duration
+        Limits on the sum of the arcs' costs, and on the time from leaving to finishing. When the
+        duration is limited or minimised, the route may leave at any time in its first window.
+    breaks
+        ``(earliest start, latest start, length)`` for each, in order. A break is taken anywhere
+        along one leg. A route that has finished by its latest start need not take it.
 
     Attributes
     ----------
@@ -93,6 +107,11 @@ class TSP(RouteProblem):
         travel_times: Any = None,
         speed: float | None = None,
         minimize: str = "cost",
+        prizes: Any = None,
+        late_costs: Any = None,
+        max_cost: float | None = None,
+        max_duration: Any = None,
+        breaks: Any = None,
     ) -> None:
         table, own_labels = inputs.matrix_from(matrix)
         self.coordinates = None if coordinates is None else _drawing(coordinates, len(table))
@@ -110,6 +129,11 @@ class TSP(RouteProblem):
             travel_times=travel_times,
             speed=speed,
             minimize=minimize,
+            prizes=prizes,
+            late_costs=late_costs,
+            max_cost=max_cost,
+            max_duration=max_duration,
+            breaks=breaks,
         )
         costs = plain_costs(MATRIX, UNROUNDED, table)
         super().__init__(costs, inputs.has_whole_costs(table), **options)
@@ -219,7 +243,8 @@ class TSP(RouteProblem):
     def objective(self, tour: Any, /) -> float:
         """The route's cost: an int if the costs are whole, and inf if it uses a missing arc.
 
-        With ``minimize="finish_time"`` it is that time. Either is inf if a window is missed.
+        With `minimize` it is that measure. Lost prizes and the cost of lateness are added. It is
+        inf if the route misses a hard window or a break, or passes a limit.
 
         With `constraints` it is the best objective of your model with the route fixed, or inf if
         that model has no solution.
@@ -244,7 +269,7 @@ def is_on_globe(tsp: TSP) -> bool:
 def with_return(tsp: TSP, tour: Any) -> list[int]:
     """The cities of a route, with the first again at the end if the route goes back there."""
     route = tsp.check(tour)
-    return [*route, route[0]] if tsp.closed and tsp.size > 1 else route
+    return [*route, route[0]] if tsp.closed and len(route) > 1 else route
 
 
 def nodes_walked(tsp: TSP, streets: Streets, tour: Any) -> list[int]:

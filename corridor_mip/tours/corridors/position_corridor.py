@@ -9,7 +9,8 @@ from corridor_mip.core.arrays import Ints, inverse, permutation, whole_number
 from corridor_mip.core.errors import InputError
 from corridor_mip.core.results import solution_in
 from corridor_mip.tours.corridors import counting
-from corridor_mip.tours.problem.route_problem import RouteProblem, cycle_of
+from corridor_mip.tours.corridors.lineup import Lineup, lineup_of
+from corridor_mip.tours.problem.route_problem import RouteProblem, circuit_of, cycle_of
 
 
 @dataclass(frozen=True, repr=False)
@@ -20,6 +21,9 @@ class PositionCorridor:
     every position up to ``j - width - 1``. **C2**: an arc joins positions at most `width` apart,
     the return home counting as an arc to position n. On an open path, home is an extra position
     before the first city.
+
+    Optional cities that the incumbent leaves out get the positions at which they cost least to
+    insert. C1 then binds the cities that are visited, and C2 counts only the incumbent's own.
 
     Parameters
     ----------
@@ -58,6 +62,8 @@ class PositionCorridor:
         """
         if isinstance(problem, RouteProblem):
             around, cycle = cycle_of(problem, incumbent), cycle_of(problem, solution)
+            if circuit_of(problem).is_optional.any():
+                return holds_selection(self, lineup_of(circuit_of(problem), around), cycle)
         else:
             around, cycle = (_with_home(problem, order) for order in (incumbent, solution))
         positions = inverse(around)[cycle]
@@ -121,6 +127,15 @@ def holds(corridor: PositionCorridor, positions: Ints) -> bool:
         return _holds_cyclic(corridor, positions)
     keeps_c1 = (np.maximum.accumulate(positions) - positions).max() <= corridor.width
     keeps_c2 = np.abs(np.diff(positions, append=size)).max() <= corridor.width
+    return bool(keeps_c1 and (keeps_c2 or not corridor.limit_jumps))
+
+
+def holds_selection(corridor: PositionCorridor, lineup: Lineup, cycle: Ints) -> bool:
+    """Whether the corridor holds a cycle from home that may leave nodes out."""
+    corridor, positions = fitted(corridor, len(lineup.order)), inverse(lineup.order)[cycle]
+    keeps_c1 = (np.maximum.accumulate(positions) - positions).max() <= corridor.width
+    jumps = np.diff(lineup.ranks[np.append(positions, len(lineup.order))])
+    keeps_c2 = len(cycle) == 1 or np.abs(jumps).max() <= corridor.width
     return bool(keeps_c1 and (keeps_c2 or not corridor.limit_jumps))
 
 

@@ -43,7 +43,7 @@ def network_of(circuit: Circuit) -> Network:
 
 def holds_all_rules(circuit: Circuit) -> bool:
     """Whether each tour of the circuit's network is feasible, in one direction or the other."""
-    if circuit.has_sequence_rules:
+    if circuit.has_sequence_rules or circuit.day is not None:
         return False
     if _is_doubled(circuit):
         return not len(circuit.fixed_edges)

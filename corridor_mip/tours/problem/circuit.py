@@ -11,15 +11,21 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from corridor_mip.core.arrays import Floats, Ints, inverse
+from corridor_mip.core.arrays import LARGEST_EXACT_INTEGER, Bools, Floats, Ints
 from corridor_mip.tours.problem.costs import MATRIX, NONE, Costs, arc_costs, plain_costs
+from corridor_mip.tours.problem.day import Day, with_grace
 from corridor_mip.tours.problem.precedences import Closure, closure_of
+from corridor_mip.tours.problem.timetable import best_timetable, time_cost
 from corridor_mip.tours.problem.timing import Timing, durations, finish_time
 
 
 @dataclass(frozen=True, eq=False)
 class Circuit:
-    """A closed tour to be found. A *cycle* is an order of its nodes, `home` first if it has one."""
+    """A closed tour to be found. A *cycle* is an order of its nodes, `home` first if it has one.
+
+    Under a `day` a cycle may lack the optional nodes, and `timing` has only the first opening and
+    the last hard closing of each node. Whatever reads no `day` must not be given such a circuit.
+    """
 
     size: int
     costs: Costs
@@ -30,6 +36,7 @@ class Circuit:
     has_whole_costs: bool
     has_symmetric_table: bool
     timing: Timing | None = None  # only if a window can be missed, or time is the objective
+    day: Day | None = None  # only if it says more than `timing` does
 
     @property
     def is_open(self) -> bool:
@@ -62,11 +69,28 @@ class Circuit:
     def minimizes_finish(self) -> bool:
         return self.timing is not None and self.timing.minimizes_finish
 
-    @property
+    @cached_property
     def has_whole_values(self) -> bool:
         """Whether the objective of every cycle is a whole number."""
-        timing = self.timing
-        return timing.is_whole if timing and timing.minimizes_finish else self.has_whole_costs
+        timing, day = self.timing, self.day
+        has_whole_times = timing is None or timing.is_whole
+        is_whole = self.has_whole_costs if self.measure == "cost" else True
+        if self.measure in ("finish_time", "duration") or (day is not None and day.is_soft.any()):
+            is_whole &= has_whole_times
+        if day is None:
+            return is_whole
+        prices = np.append(day.prizes[day.is_optional], day.late_costs[day.is_soft])
+        return is_whole and bool((prices % 1 == 0).all() and prices.sum() < LARGEST_EXACT_INTEGER)
+
+    @property
+    def measure(self) -> str:
+        if self.day is not None:
+            return self.day.measure
+        return "finish_time" if self.minimizes_finish else "cost"
+
+    @property
+    def is_optional(self) -> Bools:
+        return np.zeros(self.size, dtype=bool) if self.day is None else self.day.is_optional
 
     @property
     def has_order_rules(self) -> bool:
@@ -75,7 +99,15 @@ class Circuit:
 
     @cached_property
     def closure(self) -> Closure:
-        return closure_of(self.size, NONE if self.home is None else self.home, self.precedences)
+        """Of the precedences between nodes that are on every cycle."""
+        pairs = self.precedences[~self.is_optional[self.precedences].any(axis=1)]
+        return closure_of(self.size, NONE if self.home is None else self.home, pairs)
+
+    @cached_property
+    def order_pairs(self) -> Ints:
+        """Precedences from which the others follow, whichever nodes are left out."""
+        may_lapse = self.is_optional[self.precedences].any(axis=1)
+        return np.concatenate([self.closure.direct_pairs, self.precedences[may_lapse]])
 
     @property
     def base_costs(self) -> Costs:
@@ -87,7 +119,7 @@ class Circuit:
         return replace(self, home=node) if self.home is None else self
 
     def without_sequence_rules(self) -> "Circuit":
-        return replace(self, precedences=self.precedences[:0], timing=None)
+        return replace(self, precedences=self.precedences[:0], timing=None, day=None)
 
     def cycle_of(self, route: Ints) -> Ints:
         return np.concatenate([[self.size - 1], route]) if self.is_open else route
@@ -117,15 +149,18 @@ class Circuit:
 
     def length(self, cycle: Ints) -> float:
         """The correctly rounded sum, so that a rotation or reversal cannot seem to gain."""
-        if self.size == 1:
+        if len(cycle) == 1:
             return 0
         legs = self.prices(cycle, np.roll(cycle, -1))
         length = float(legs.sum()) if self.has_whole_costs else math.fsum(legs.tolist())
         return int(length) if self.has_whole_costs and length < math.inf else length
 
     def value(self, cycle: Ints) -> float:
-        """The objective. It is infinite if the cycle uses a missing arc or misses a window."""
+        """The objective. It is infinite if the cycle uses a missing arc or passes a limit."""
         length = self.length(cycle)
+        if self.day is not None and length < math.inf:
+            value = self._value_of_day(self.day, self.from_home(cycle), length)
+            return round(value) if self.has_whole_values and value < math.inf else float(value)
         if self.timing is None or length == math.inf:
             return length
         finish = finish_time(self.timing, self.from_home(cycle))
@@ -133,25 +168,41 @@ class Circuit:
             return length
         return int(finish) if self.timing.is_whole and finish < math.inf else finish
 
+    def _value_of_day(self, day: Day, cycle: Ints, length: float) -> float:
+        if length > with_grace(day.max_cost):
+            return math.inf
+        parts = [length if day.measure == "cost" else 0, *np.delete(day.prizes, cycle).tolist()]
+        if self.timing is not None:
+            timetable = best_timetable(self.timing, day, cycle)
+            parts.append(math.inf if timetable is None else time_cost(day, timetable))
+        return math.fsum(parts)
+
     def broken_rule(self, cycle: Ints) -> tuple[str, int, int] | None:
         """The first precedence, fixed arc or fixed edge that `cycle` breaks."""
         if not (self.has_order_rules or len(self.fixed_arcs)):
             return None
-        position = inverse(self.from_home(cycle))
+        position, count = self.positions(cycle), len(cycle)
+        lapses = (position[self.precedences] == NONE).any(axis=1)
 
         def advance(pairs: Ints) -> Ints:
             return position[pairs[:, 1]] - position[pairs[:, 0]]
 
-        along_edges = advance(self.fixed_edges) % self.size
+        along_edges = advance(self.fixed_edges) % count
         for name, pairs, is_kept in (
-            ("fixed arc", self.fixed_arcs, advance(self.fixed_arcs) % self.size == 1),
-            ("fixed edge", self.fixed_edges, (along_edges == 1) | (along_edges == self.size - 1)),
-            ("precedence", self.precedences, advance(self.precedences) > 0),
+            ("fixed arc", self.fixed_arcs, advance(self.fixed_arcs) % count == 1),
+            ("fixed edge", self.fixed_edges, (along_edges == 1) | (along_edges == count - 1)),
+            ("precedence", self.precedences, (advance(self.precedences) > 0) | lapses),
         ):
             if not is_kept.all():
                 first, second = pairs[is_kept.argmin()].tolist()
                 return name, first, second
         return None
+
+    def positions(self, cycle: Ints) -> Ints:
+        """Of each node, counted from home. It is NONE for one that the cycle leaves out."""
+        position = np.full(self.size, NONE)
+        position[self.from_home(cycle)] = np.arange(len(cycle))
+        return position
 
     def is_feasible(self, cycle: Ints) -> bool:
         return self.broken_rule(cycle) is None and self.value(cycle) < math.inf

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from corridor_mip.core.arrays import Ints
+from corridor_mip.core.arrays import Bools, Ints
 from corridor_mip.core.errors import InfeasibleError, InputError
 from corridor_mip.tours.problem.cities import Cities
 from corridor_mip.tours.problem.precedences import topological_order
@@ -37,14 +37,16 @@ def require_consistent(
             raise InputError(f"a fixed arc or edge joins {name(tail)} to itself")
 
 
-def require_fixed_paths(size: int, arcs: Ints, edges: Ints, name: Callable[[int], str]) -> None:
+def require_fixed_paths(
+    is_required: Bools, arcs: Ints, edges: Ints, name: Callable[[int], str]
+) -> None:
     """Raise unless the fixed arcs and edges of a circuit form paths, or one whole tour."""
     if len(arcs) + len(edges) < 2:
         return
     import networkx as nx
 
     for ends, direction in ((arcs[:, 0], "successor"), (arcs[:, 1], "predecessor")):
-        counts = np.bincount(ends, minlength=size)
+        counts = np.bincount(ends, minlength=1)
         if counts.max() > 1:
             raise InfeasibleError(
                 f"{name(int(counts.argmax()))} has more than one fixed {direction}, "
@@ -56,13 +58,14 @@ def require_fixed_paths(size: int, arcs: Ints, edges: Ints, name: Callable[[int]
             raise InfeasibleError(f"{name(node)} has {degree} fixed neighbours")
     cycles = [*nx.cycle_basis(graph), *nx.simple_cycles(nx.DiGraph(arcs.tolist()))]
     for cycle in cycles:
-        if len(cycle) < size:
+        if len(cycle) < is_required.sum():
             raise InfeasibleError(f"the fixed arcs close a subtour: {_chain(cycle, name)}")
 
 
-def default_start(count: int, precedences: Ints) -> int:
-    """The first city that need not wait for another."""
-    return int(np.bincount(precedences[:, 1], minlength=count).argmin())
+def default_start(precedences: Ints, is_optional: Bools) -> int:
+    """The first city that need not wait for another, and if possible has to be visited."""
+    waits = np.bincount(precedences[:, 1], minlength=len(is_optional)) > 0
+    return int((2 * waits + is_optional).argmin())
 
 
 def _require_acyclic(precedences: Ints, name: Callable[[int], str]) -> None:

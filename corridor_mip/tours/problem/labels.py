@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from corridor_mip.core.arrays import Ints, permutation
+from corridor_mip.core.arrays import Bools, Ints, permutation, selection
 from corridor_mip.core.errors import InputError
 from corridor_mip.core.results import solution_in
 
@@ -54,13 +54,23 @@ class Labelled:
     def has_label(self, label: Hashable) -> bool:
         return label in self._index_of
 
-    def order(self, given: Any, name: str = "the tour") -> Ints:
-        """The indices of an order that has each of the things once."""
+    def order(self, given: Any, name: str = "the tour", may_lack: Bools | None = None) -> Ints:
+        """The indices of an order that has each of the things once, but for those it may lack."""
         given = solution_in(given)
         is_sequence = isinstance(given, list | tuple) or getattr(given, "ndim", 0) == 1
         if is_sequence and self.labels is not None and not _is_numeric(given):
             given = [self.index(each, f"position {at} of {name}") for at, each in enumerate(given)]
-        return permutation(given, self.count, name, self.noun)
+        if may_lack is None or not may_lack.any():
+            return permutation(given, self.count, name, self.noun)
+        order = selection(given, self.count, name, self.noun)
+        is_lacking = ~may_lack & (np.bincount(order, minlength=self.count) == 0)
+        if is_lacking.any():
+            raise InputError(
+                f"{name} lacks {self.describe(int(is_lacking.argmax()))}, which it must visit"
+            )
+        if not len(order):
+            raise InputError(f"{name} is empty, but needs at least one {self.noun}")
+        return order
 
     def describe(self, index: int) -> str:
         """How a message names one of the things."""

@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Callable, Hashable, Iterable
+from functools import partial
 from typing import Any, TypedDict, TypeVar, Unpack
 
 import numpy as np
@@ -12,22 +13,29 @@ from corridor_mip.tours.problem import consistency, inputs
 from corridor_mip.tours.problem.circuit import Circuit, with_fixed_arcs
 from corridor_mip.tours.problem.cities import Cities
 from corridor_mip.tours.problem.costs import MATRIX, Costs
+from corridor_mip.tours.problem.day import Day
+from corridor_mip.tours.problem.day_inputs import binding_pairs, day_from, prices_from
 from corridor_mip.tours.problem.time_inputs import Times, times_from
-from corridor_mip.tours.problem.timing import arrivals
+from corridor_mip.tours.problem.timetable import schedule_of
 
 AnyRoute = TypeVar("AnyRoute", bound="RouteProblem")
 Pairs = Iterable[tuple[Hashable, Hashable]] | None
 
 
-class TimeOptions(TypedDict, total=False):
+class DayOptions(TypedDict, total=False):
     time_windows: Any
     service_times: Any
     travel_times: Any
     speed: float | None
     minimize: str
+    prizes: Any
+    late_costs: Any
+    max_cost: float | None
+    max_duration: Any
+    breaks: Any
 
 
-class RouteOptions(TimeOptions, total=False):
+class RouteOptions(DayOptions, total=False):
     """The arguments that every way of making a `TSP` takes."""
 
     labels: Iterable[Hashable] | None
@@ -60,7 +68,7 @@ class RouteProblem:
         return self._circuit.has_symmetric_table
 
     def objective(self, tour: Any, /) -> float:
-        """The cost of the route's arcs, or its finish time."""
+        """What `minimize` names, plus the prizes that are lost and the cost of lateness."""
         return self._circuit.value(cycle_of(self, tour))
 
     def check(self, tour: Any, /) -> list[int]:
@@ -70,35 +78,27 @@ class RouteProblem:
     def legs(self, tour: Any, /) -> list[float]:
         """The cost of each arc of ``check(tour)`` in turn, with the return if there is one."""
         route = np.array(self.check(tour))
-        tails = route if self.closed and self.size > 1 else route[:-1]
+        tails = route if self.closed and len(route) > 1 else route[:-1]
         costs = self._circuit.prices(tails, np.roll(route, -1)[: len(tails)]).tolist()
         is_whole = self._circuit.has_whole_costs
         return [int(cost) if is_whole and cost < np.inf else cost for cost in costs]
 
-    def schedule(self, tour: Any, /) -> list[dict[str, float]]:
+    def schedule(self, tour: Any, /) -> list[dict[str, Any]]:
         """The times at each stop of ``check(tour)``, and last at the return if there is one.
 
         Each is a dict of ``city``, ``arrival``, ``wait``, ``begin`` and ``departure``. With times
         of day they are minutes since midnight. A tour that misses a window gets its times too.
+
+        The first ``begin`` is when the route leaves. Under `late_costs` each also has ``late``.
+        Under `breaks` it has ``breaks``: the ``[begin, end]`` of each on the way to that stop.
         """
         if self._times is None:
             raise InputError("this route has no times: give it time_windows, or service_times")
-        timing, cycle = self._times.timing, cycle_of(self, tour)
-        nodes, reached = np.append(cycle, cycle[0]), arrivals(timing, cycle)
-        begins = np.maximum(reached, timing.opens[nodes])
-        departures = begins + np.append(timing.service[cycle], 0.0)
-        if not self.closed:  # the path begins when its first city opens
-            reached[1] = begins[1]
-        waits = np.subtract(begins, reached, out=np.zeros(len(nodes)), where=begins > reached)
-        table = np.column_stack([reached, waits, begins, departures])
-        rows = (
-            table.astype(int) if timing.is_whole and np.isfinite(table).all() else table
-        ).tolist()
-        return [
-            {"city": city, **dict(zip(("arrival", "wait", "begin", "departure"), row, strict=True))}
-            for city, row in zip(nodes.tolist(), rows, strict=True)
-            if city < self.size
-        ]
+        timing = self._times.timing
+        rows = schedule_of(timing, self._times.day, cycle_of(self, tour))
+        if timing.is_whole and rows[-1]["departure"] < np.inf:
+            return [{name: _as_whole(value) for name, value in row.items()} for row in rows]
+        return rows
 
     def __repr__(self) -> str:
         circuit = self._circuit
@@ -110,6 +110,7 @@ class RouteProblem:
             f"{self._precedence_count} precedences": self._precedence_count > 0,
             "time windows": self._times is not None and self._times.has_windows,
             "earliest finish": circuit.minimizes_finish,
+            **({} if circuit.day is None else _traits_of(circuit.day)),
             "fixed edges": len(circuit.fixed_edges) > 0,
             "constraints": self.constraints is not None,
         }
@@ -128,8 +129,14 @@ class RouteProblem:
         fixed_arcs: Pairs = None,
         fixed_edges: Pairs = None,
         constraints: Callable[[Any], object] | None = None,
-        **times: Unpack[TimeOptions],
+        prizes: Any = None,
+        service_times: Any = None,
+        travel_times: Any = None,
+        speed: float | None = None,
+        **rules: Any,
     ) -> None:
+        for name in rules.keys() - RouteOptions.__annotations__.keys():
+            raise TypeError(f"TSP got an unexpected keyword argument {name!r}")
         if constraints is not None and not callable(constraints):
             raise InputError(f"constraints must be a function of the model, not {constraints!r}")
         self.size = len(costs.table)
@@ -140,24 +147,38 @@ class RouteProblem:
         self.start = None if start is None else cities.index(start, "start")
         self.end = None if end is None else cities.index(end, "end")
         nodes = self.size if closed else self.size + 1
-        home = (self.start or 0) if closed else None
-        self._times = times_from(cities, costs, has_whole_costs, home, **times)
-        if closed and self.start is None and self._times is not None:
-            self.start = 0
         order = cities.pairs(precedences, "precedences")
         arcs = cities.pairs(fixed_arcs, "fixed_arcs")
         edges = np.unique(np.sort(cities.pairs(fixed_edges, "fixed_edges"), axis=1), axis=0)
+        travel = {"service_times": service_times, "travel_times": travel_times, "speed": speed}
+        has_times = _speaks_of_time(rules | travel)
+        worth = prices_from(cities, prizes, "prizes", "prize")
+        has_limits = rules.get("max_cost") is not None or rules.get("minimize", "cost") != "cost"
+        has_day = has_times or has_limits or bool((worth < np.inf).any())
+        if closed and self.start is None and has_day:
+            self.start = 0 if has_times else consistency.default_start(order, worth < np.inf)
+        ends = [end for end in (self.start, self.end) if end is not None]
+        worth[[*ends, *arcs.ravel(), *edges.ravel()]] = np.inf
+        day, self._times = None, None
+        if has_day:
+            day, has_clock = day_from(cities, nodes, worth, **rules)
+            if has_times:
+                home = self.start if closed else None
+                self._times = times_from(
+                    cities, costs, has_whole_costs, home, day, has_clock, **travel
+                )
         consistency.require_consistent(
-            cities, self.start, self.end, self.closed, order, arcs, edges
+            cities, self.start, self.end, self.closed, binding_pairs(order, worth), arcs, edges
         )
 
         depot = self.size
         if not closed:
-            ends = [arc for arc in ((depot, self.start), (self.end, depot)) if None not in arc]
-            arcs = np.concatenate([arcs, np.array(ends, dtype=np.int64).reshape(-1, 2)])
+            joins = [arc for arc in ((depot, self.start), (self.end, depot)) if None not in arc]
+            arcs = np.concatenate([arcs, np.array(joins, dtype=np.int64).reshape(-1, 2)])
         elif self.start is None and (len(order) or constraints is not None):
-            self.start = consistency.default_start(self.size, order)
-        consistency.require_fixed_paths(nodes, arcs, edges, lambda node: describe(self, node))
+            self.start = consistency.default_start(order, worth < np.inf)
+        is_required = np.append(worth == np.inf, np.ones(nodes - self.size, dtype=bool))
+        consistency.require_fixed_paths(is_required, arcs, edges, partial(describe, self))
         self._precedence_count = len(order)
         # The ends come first and last anyway, and saying so must not slow the search down.
         is_needed = (order[:, 0] != self.start) & (order[:, 1] != (None if closed else self.end))
@@ -171,7 +192,31 @@ class RouteProblem:
             has_whole_costs=has_whole_costs,
             has_symmetric_table=costs.kind != MATRIX or inputs.is_symmetric(costs.table),
             timing=self._times.timing if self._times and self._times.can_bind else None,
+            day=None if day is None or day.is_plain else day,
         )
+
+
+def _speaks_of_time(options: dict[str, Any]) -> bool:
+    given = {name for name, value in options.items() if value is not None}
+    is_measured = str(options.get("minimize")) in ("finish_time", "duration")
+    return is_measured or bool(given - {"minimize", "max_cost"})
+
+
+def _traits_of(day: Day) -> dict[str, bool]:
+    return {
+        f"{day.is_optional.sum()} optional": bool(day.is_optional.any()),
+        "late costs": bool(day.is_soft.any()),
+        f"max cost {day.max_cost:g}": day.max_cost < np.inf,
+        f"max duration {day.max_duration:g}": day.max_duration < np.inf,
+        "breaks": len(day.breaks) > 0,
+        f"least {day.measure}": day.measure in ("duration", "penalties"),
+    }
+
+
+def _as_whole(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_as_whole(each) for each in value]
+    return int(value) if value < np.inf else value
 
 
 def circuit_of(tsp: RouteProblem) -> Circuit:
@@ -212,7 +257,7 @@ def cities_of(tsp: RouteProblem) -> Cities:
 def cycle_of(tsp: RouteProblem, tour: Any) -> Ints:
     """The cycle of the circuit that a user's tour stands for. Raises if it breaks a rule."""
     circuit = tsp._circuit
-    route = tsp._cities.order(tour)
+    route = tsp._cities.order(tour, may_lack=circuit.is_optional[: tsp.size])
     if not tsp.closed:
         for role, wanted, given in (("start", tsp.start, route[0]), ("end", tsp.end, route[-1])):
             if wanted not in (None, given):

@@ -10,23 +10,23 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from corridor_mip.core.arrays import LARGEST_EXACT_INTEGER, Floats, real_number
+from corridor_mip.core.arrays import LARGEST_EXACT_INTEGER, Floats, Ints, real_number
 from corridor_mip.core.errors import InputError
 from corridor_mip.tours.problem import inputs
 from corridor_mip.tours.problem.cities import Cities
 from corridor_mip.tours.problem.costs import MATRIX, UNROUNDED, Costs, arc_costs, plain_costs
+from corridor_mip.tours.problem.day import GRACE, Day
 from corridor_mip.tours.problem.timing import Timing
 
-OBJECTIVES = ("cost", "finish_time")
 MINUTES_PER_DAY = 24 * 60
-_GRACE = 1e-11  # the share of a real closing time by which rounding may pass it
 _CLOCK = re.compile(r"\s*(\d{1,9})(?::([0-5]\d)(?::([0-5]\d))?)?\s*(?:([ap])\.?m\.?)?\s*", re.I)
 
 
 class Times(NamedTuple):
     """A route's times as they were given."""
 
-    windows: Floats  # (cities, 2)
+    windows: Floats  # (cities, 2): the first opening and the last closing
+    day: Day
     has_clock: bool  # windows were times of day, so that times are minutes since midnight
     timing: Timing
     can_bind: bool  # False if every route is on time, and time is not the objective
@@ -88,75 +88,97 @@ def times_from(
     costs: Costs,
     has_whole_costs: bool,
     home: int | None,
+    day: Day,
+    has_clock: bool,
     *,
-    time_windows: Any = None,
     service_times: Any = None,
     travel_times: Any = None,
     speed: float | None = None,
-    minimize: str = "cost",
-) -> Times | None:
-    """None if nothing is said about time. `home` is None on an open path, which has a depot."""
-    if not isinstance(minimize, str) or minimize not in OBJECTIVES:
-        raise InputError(f"minimize must be 'cost' or 'finish_time', not {minimize!r}")
-    given = (time_windows, service_times, travel_times, speed)
-    if minimize == "cost" and all(argument is None for argument in given):
-        return None
-    windows, has_clock = _windows(cities, time_windows)
+) -> Times:
+    """`home` is None on an open path, which has a depot."""
+    windows = np.column_stack([day.opens, day.due])[: cities.count]
+    hard = np.where(day.is_soft, math.inf, day.due)[: cities.count]
     service = _service(cities, service_times)
     travel, pace, is_whole = _travel(cities, costs, has_whole_costs, travel_times, speed)
     slowest = _longest_distance(travel) / pace
-    horizon = windows[:, 0].max() + service.sum() + cities.count * slowest
-    is_whole &= bool((np.append(windows[:, 0], service) % 1 == 0).all())
+    last_opening = np.append(day.windows[:, 0], day.breaks[:, 0]).max()
+    horizon = last_opening + service.sum() + day.breaks[:, 2].sum() + cities.count * slowest
+    # A closing matters to the digit only if the route can leave later, or be late.
+    given = [day.windows.ravel(), day.breaks.ravel(), [day.max_duration]]
+    times = np.concatenate([service, *([day.opens] if day.has_plain_times else given)])
+    is_whole &= bool((times[times < math.inf] % 1 == 0).all())
     # No route that is on time ends later. The windows often say so more sharply than the arcs,
     # which may hold a huge number that stands for "no road".
-    last_closing = (windows[:, 1] + service).max() if home is None else windows[home, 1]
+    last_closing = (hard + service).max() if home is None else hard[home]
     never = 2 * min(horizon, last_closing) + 1
     is_whole &= bool(2 * never < LARGEST_EXACT_INTEGER)
     # An infinite arrival, over an arc with no travel time, has to be late.
-    closes = np.minimum(windows[:, 1], never)
-    closes = np.where(is_whole & (closes % 1 == 0), closes, closes * (1 + _GRACE))
+    closes = np.minimum(hard, never)
+    closes = np.where(is_whole & (closes % 1 == 0), closes, closes * (1 + GRACE))
     closes = np.floor(closes) if is_whole else closes
     depot = np.zeros(int(home is None))
     timing = Timing(
-        opens=np.append(windows[:, 0], depot),
+        opens=day.opens,
         closes=np.append(closes, depot + never),
         service=np.append(service, depot),
         travel=travel,
         speed=pace,
-        minimizes_finish=minimize == "finish_time",
+        minimizes_finish=day.measure == "finish_time",
         is_whole=is_whole,
     )
     lacks_arcs = travel is not costs and bool(np.isinf(travel.table).any())
-    can_bind = timing.minimizes_finish or lacks_arcs or bool(windows[:, 1].min() < horizon)
-    return Times(windows, has_clock, timing, can_bind)
+    is_timed = timing.minimizes_finish or not day.has_plain_times
+    can_bind = is_timed or lacks_arcs or bool(hard.min() < horizon)
+    return Times(windows, day, has_clock, timing, can_bind)
 
 
-def _windows(cities: Cities, given: Any) -> tuple[Floats, bool]:
-    windows, has_clock = np.tile([0.0, math.inf], (cities.count, 1)), False
-    for city, window in _per_city(cities, given, "time_windows", "a pair (opens, closes)"):
-        if _is_absent(window):
+def windows_from(cities: Cities, given: Any, nodes: int) -> tuple[Ints, Floats, bool]:
+    """The windows of all nodes in compressed rows, and whether any is a time of day."""
+    rows, has_clock = [[[0.0, math.inf]]] * nodes, False
+    for city, entry in per_city(cities, given, "time_windows", "a pair (opens, closes)"):
+        if is_absent(entry):
             continue
         name = f"the window of {cities.describe(city)}"
-        if not _is_pair(window):
-            raise InputError(f"{name} must be a pair (opens, closes), not {window!r:.60}")
-        is_clock = any(not _is_absent(end) and minutes_of(end) is not None for end in window)
-        for side, end in enumerate(window):
-            if not _is_absent(end) and not _is_unlimited(end, side):
-                windows[city, side] = _time(end, name)
-        opens, closes = windows[city]
-        if opens > closes:
-            raise InputError(f"{name} {closes_early(opens, closes, is_clock)}")
-        has_clock |= is_clock
-    return windows, has_clock
+        is_list = _is_ordered(entry) and len(entry) > 0 and all(map(_is_ordered, entry))
+        windows = [_window(each, name) for each in (entry if is_list else [entry])]
+        rows[city] = _merged([ends for ends, _ in windows])
+        has_clock |= any(is_clock for _, is_clock in windows)
+    first = np.cumsum([0, *map(len, rows)])
+    return first, np.array([window for row in rows for window in row]), has_clock
+
+
+def _window(given: Any, name: str) -> tuple[list[float], bool]:
+    if not _is_ordered(given) or len(given) != 2:
+        raise InputError(
+            f"{name} must be a pair (opens, closes), or a list of pairs, not {given!r:.60}"
+        )
+    is_clock = any(not is_absent(end) and minutes_of(end) is not None for end in given)
+    window = [0.0, math.inf]
+    for side, end in enumerate(given):
+        if not is_absent(end) and not _is_unlimited(end, side):
+            window[side] = time_of(end, name)
+    if window[0] > window[1]:
+        raise InputError(f"{name} {closes_early(window[0], window[1], is_clock)}")
+    return window, is_clock
+
+
+def _merged(windows: list[list[float]]) -> list[list[float]]:
+    merged: list[list[float]] = []
+    for opens, closes in sorted(windows):
+        if merged and opens <= merged[-1][1]:
+            merged[-1][1] = max(merged[-1][1], closes)
+        else:
+            merged.append([opens, closes])
+    return merged
 
 
 def _service(cities: Cities, given: Any) -> Floats:
-    if given is not None and (isinstance(given, str) or not _is_collection(given)):
-        return np.full(cities.count, _time(given, "service_times"))
+    if given is not None and (isinstance(given, str) or not is_collection(given)):
+        return np.full(cities.count, time_of(given, "service_times"))
     service = np.zeros(cities.count)
-    for city, time in _per_city(cities, given, "service_times", "a number"):
-        if not _is_absent(time):
-            service[city] = _time(time, f"the service time of {cities.describe(city)}")
+    for city, time in per_city(cities, given, "service_times", "a number"):
+        if not is_absent(time):
+            service[city] = time_of(time, f"the service time of {cities.describe(city)}")
     return service
 
 
@@ -198,7 +220,7 @@ def _longest_distance(travel: Costs) -> float:
     return 2 * float(arc_costs(travel, 0 * cities, cities).max()) + (travel.rounding != UNROUNDED)
 
 
-def _per_city(cities: Cities, given: Any, name: str, entry: str) -> list[tuple[int, Any]]:
+def per_city(cities: Cities, given: Any, name: str, entry: str) -> list[tuple[int, Any]]:
     """From a dict for some cities, a frame or series with their labels, or an entry for each."""
     if given is None:
         return []
@@ -211,7 +233,7 @@ def _per_city(cities: Cities, given: Any, name: str, entry: str) -> list[tuple[i
         given = rows
     if isinstance(given, Mapping):
         return [(cities.index(city, f"a city of {name}"), each) for city, each in given.items()]
-    if isinstance(given, str) or not _is_collection(given):
+    if isinstance(given, str) or not is_collection(given):
         raise InputError(f"{name} must be a dict, or have {entry} per city, not {given!r:.60}")
     entries = list(given)
     if len(entries) != cities.count:
@@ -229,20 +251,20 @@ def _labelled_cities(cities: Cities, labels: list[Any], name: str) -> list[int]:
     return indices
 
 
-def _is_pair(value: Any) -> bool:
-    is_ordered = _is_collection(value) and not isinstance(value, str | bytes | Mapping | Set)
-    return is_ordered and hasattr(value, "__len__") and len(value) == 2
+def _is_ordered(value: Any) -> bool:
+    is_ordered = is_collection(value) and not isinstance(value, str | bytes | Mapping | Set)
+    return is_ordered and hasattr(value, "__len__")
 
 
 def _is_unlimited(end: Any, side: int) -> bool:
     return isinstance(end, float | np.floating) and end == (-math.inf, math.inf)[side]
 
 
-def _is_collection(value: Any) -> bool:
+def is_collection(value: Any) -> bool:
     return isinstance(value, Iterable) and getattr(value, "ndim", 1) > 0
 
 
-def _is_absent(value: Any) -> bool:
+def is_absent(value: Any) -> bool:
     """None, or the way in which NumPy, pandas or a spreadsheet leaves a cell empty."""
     if isinstance(value, str):
         return not value.strip()
@@ -251,7 +273,7 @@ def _is_absent(value: Any) -> bool:
     return value is None or is_nan or type(value).__name__ in ("NAType", "NaTType")
 
 
-def _time(value: Any, name: str) -> float:
+def time_of(value: Any, name: str) -> float:
     time = minutes_of(value)
     if time is None and isinstance(value, Real) and not isinstance(value, bool):
         with suppress(OverflowError):

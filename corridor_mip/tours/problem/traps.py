@@ -107,7 +107,7 @@ def _cities_named(arguments: Mapping[str, Any]) -> Iterator[tuple[str, list[Any]
     for name in ("precedences", "fixed_arcs", "fixed_edges"):
         if (pairs := arguments.get(name)) is not None:
             yield name, [city for pair in pairs for city in pair]
-    for name in ("time_windows", "service_times"):
+    for name in ("time_windows", "service_times", "prizes", "late_costs"):
         if isinstance(times := arguments.get(name), Mapping):
             yield name, list(times)
 

@@ -119,7 +119,7 @@ def test_what_is_no_pair_is_refused(window):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"minimize": "time"}, "minimize must be 'cost' or 'finish_time'"),
+        ({"minimize": "time"}, "minimize must be 'cost', 'finish_time', "),
         ({"time_windows": 5}, "must be a dict, or have a pair"),
         ({"time_windows": [(0, 1)]}, "has 1 entries for 3 cities"),
         ({"time_windows": {"D": (0, 1)}}, "'D', which is no city's label"),
