@@ -10,7 +10,9 @@ from corridor_mip.core.results import Result
 from corridor_mip.formats.solutions.choice import form_of
 from corridor_mip.formats.solutions.form import TableForm
 from corridor_mip.formats.solutions.stop_labels import single_line
-from corridor_mip.formats.solutions.table import Column, Table, figure_text
+from corridor_mip.formats.solutions.table import Column, Table, figure_text, numbers
+from corridor_mip.formats.tsp_data import stated_prizes
+from corridor_mip.tours.tsp import TSP
 
 # A longer solution is left off the screen once it is safe in a file.
 _LONGEST_REPEATED = 100
@@ -28,6 +30,7 @@ def result_fields(problem: Any, result: Result) -> dict[str, Any]:
     figures = ("bound", "gap", "is_optimal", "stop_reason", "seconds")
     return {
         "objective": result.objective,
+        **_prize_fields(problem, result.solution),
         **form_of(problem).fields(result.solution),
         **{name: getattr(result, name) for name in figures},
     }
@@ -42,6 +45,8 @@ def result_text(problem: Any, result: Result, saved_to: Path | None) -> str:
         summary["objective"] += " (proved optimal)"
     elif result.bound is not None:
         summary["bound"] = f"{figure_text(result.bound)} (gap {result.gap:.2%})"
+    if prizes := _prize_fields(problem, result.solution):
+        summary["prizes"] = "{} collected, of {}".format(*map(figure_text, prizes.values()))
     summary |= form.summary(result.solution)
     summary["stopped"] = f"{result.stop_reason}, after {result.seconds:.2f} s"
     if saved_to:
@@ -50,6 +55,14 @@ def result_text(problem: Any, result: Result, saved_to: Path | None) -> str:
     if not saved_to or len(result.solution) <= _LONGEST_REPEATED:
         lines = [*table_lines(form.shown(result.solution), form.noun), "", *lines]
     return "\n".join(lines)
+
+
+def _prize_fields(problem: Any, solution: Any) -> dict[str, float]:
+    if not isinstance(problem, TSP) or (prizes := stated_prizes(problem)).min() == inf:
+        return {}
+    prizes[prizes == inf] = 0
+    collected, offered = numbers([prizes[solution].sum(), prizes.sum()])
+    return {"prize_collected": collected, "prize_offered": offered}
 
 
 def table_lines(table: Table, noun: str) -> list[str]:

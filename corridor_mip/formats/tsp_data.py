@@ -4,6 +4,7 @@ import re
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -11,15 +12,18 @@ from corridor_mip.core.arrays import Floats, Ints
 from corridor_mip.core.errors import InputError
 from corridor_mip.formats.files import doubt
 from corridor_mip.tours.problem.cities import Cities
+from corridor_mip.tours.problem.day_inputs import prices_from
 from corridor_mip.tours.problem.inputs import require_size
 from corridor_mip.tours.problem.labels import is_integer
-from corridor_mip.tours.problem.route_problem import RouteOptions, times_of
+from corridor_mip.tours.problem.route_problem import RouteOptions, cities_of, times_of
 from corridor_mip.tours.problem.time_inputs import in_city_order
 from corridor_mip.tours.problem.traps import doubt_index
 from corridor_mip.tours.tsp import TSP
 
 _PAIR_OPTIONS = ("precedences", "fixed_arcs", "fixed_edges")
 _AIRLINER = 15  # kilometres a minute; a speed from here on was surely meant by the hour
+# A TSP forgets the prizes of the cities that it has to visit, but published scores count them.
+_STATED_PRIZES: WeakKeyDictionary[TSP, Any] = WeakKeyDictionary()
 
 
 class Arcs(NamedTuple):
@@ -104,12 +108,19 @@ def build_tsp(data: RouteData, given: Mapping[str, Any], stops: Any, revisits: b
         options["travel_times"] = in_city_order(cities, travel.table, own_labels)
     if graph is not None:
         options["coordinates"] = data.coordinates
-        return TSP.from_graph(graph, stops=stops, revisits=revisits, **options)
-    if data.metric is None:
-        return TSP(data.matrix(), coordinates=data.coordinates, **options)
-    tsp = TSP.from_points(data.table, data.metric, **options)
+        tsp = TSP.from_graph(graph, stops=stops, revisits=revisits, **options)
+    elif data.metric is None:
+        tsp = TSP(data.matrix(), coordinates=data.coordinates, **options)
+    else:
+        tsp = TSP.from_points(data.table, data.metric, **options)
     _doubt_pace(tsp, options)
+    _STATED_PRIZES[tsp] = options.get("prizes")
     return tsp
+
+
+def stated_prizes(tsp: TSP) -> Floats:
+    """The prize that `read` was given for each city, the start's too. Infinite where none was."""
+    return prices_from(cities_of(tsp), _STATED_PRIZES.get(tsp), "prizes", "prize")
 
 
 def refuse_metric(metric: str | None) -> None:

@@ -1,4 +1,4 @@
-"""TSPLIB problems: TSP, ATSP, SOP, HCP and TSPTW."""
+"""TSPLIB problems: TSP, ATSP, SOP, HCP, TSPTW, and the OP of OPLib."""
 
 import numpy as np
 
@@ -6,7 +6,13 @@ from corridor_mip.core.arrays import Floats, Ints
 from corridor_mip.core.errors import InfeasibleError, InputError
 from corridor_mip.formats.files import doubt
 from corridor_mip.formats.named.tsplib_sections import END_OF_LIST, TsplibFile, cities_in, node_ids
-from corridor_mip.formats.named.tsplib_times import TIME_SECTIONS, WINDOWS, time_options
+from corridor_mip.formats.named.tsplib_times import (
+    PRIZE_SECTIONS,
+    TIME_SECTIONS,
+    WINDOWS,
+    prize_options,
+    time_options,
+)
 from corridor_mip.formats.text.tokens import Tokens
 from corridor_mip.formats.triangles import mirrored
 from corridor_mip.formats.tsp_data import RouteData, refuse_metric
@@ -15,7 +21,7 @@ from corridor_mip.tours.problem.inputs import is_symmetric, require_size
 from corridor_mip.tours.problem.metrics import METRICS, point_costs
 from corridor_mip.tours.problem.route_problem import RouteOptions
 
-_TYPES = ("TSP", "ATSP", "SOP", "HCP", "TSPTW")
+_TYPES = ("TSP", "ATSP", "SOP", "HCP", "TSPTW", "OP")
 _WEIGHT_TYPES = [name.upper() for name, metric in METRICS.items() if metric.rounding != UNROUNDED]
 _COORDINATES = "NODE_COORD_SECTION"
 _WEIGHTS = "EDGE_WEIGHT_SECTION"
@@ -67,6 +73,8 @@ def parse_tsplib(text: str, metric: str | None = None) -> RouteData:
         doubt(f"TYPE is {kind}, but the matrix is not symmetric: it is solved as asymmetric")
     if kind in ("TSP", "ATSP") and WINDOWS in file.sections:
         options.update(time_options(file, ids))
+    if kind == "OP":
+        options.update(prize_options(file, ids))
     if _FIXED in file.sections:
         pairs = _edge_list(file.tokens(_FIXED), ids).tolist()
         options["fixed_arcs" if is_directed else "fixed_edges"] = pairs
@@ -91,6 +99,8 @@ def _problem_type(file: TsplibFile) -> str:
     known = [_COORDINATES, _WEIGHTS, _DISPLAY, _EDGES, _FIXED, "TOUR_SECTION"]
     if kind == "TSPTW" or (kind in ("TSP", "ATSP") and WINDOWS in file.sections):
         known += TIME_SECTIONS
+    if kind == "OP":
+        known += PRIZE_SECTIONS
     for name in file.sections:
         if name not in known:
             raise file.error(name, f"{name} is not supported; remove it to solve a plain {kind}")

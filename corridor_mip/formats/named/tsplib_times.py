@@ -1,4 +1,4 @@
-"""The windows, service times and depot of a TSPLIB file."""
+"""The windows, service times, scores and depot of a TSPLIB file."""
 
 import math
 
@@ -13,7 +13,9 @@ from corridor_mip.tours.problem.route_problem import RouteOptions
 WINDOWS = "TIME_WINDOW_SECTION"
 _SERVICE = "SERVICE_TIME_SECTION"
 _DEPOT = "DEPOT_SECTION"
+_SCORES = "NODE_SCORE_SECTION"
 TIME_SECTIONS = (WINDOWS, _SERVICE, _DEPOT)
+PRIZE_SECTIONS = (_SCORES, _DEPOT)
 
 
 def time_options(file: TsplibFile, ids: Ints) -> RouteOptions:
@@ -24,13 +26,23 @@ def time_options(file: TsplibFile, ids: Ints) -> RouteOptions:
     windows = checked_windows(tokens.values.reshape(-1, 3)[:, 1:], tokens, 1, 3)
     options = RouteOptions(start=depot, time_windows=windows[order])
     if _SERVICE in file.sections:
-        tokens, order = _node_rows(file, _SERVICE, ids, ("number", "service time"))
-        for row in np.flatnonzero(tokens.values[1::2] < 0)[:1]:
-            raise tokens.error(2 * row + 1, "a service time cannot be negative")
-        options["service_times"] = tokens.values[1::2][order]
+        options["service_times"] = _node_amounts(file, _SERVICE, ids, "service time")
     elif "SERVICE_TIME" in file.keywords:
-        options["service_times"] = np.where(np.arange(len(ids)) == depot, 0, _service_time(file))
+        stay = _amount(file, "SERVICE_TIME")
+        options["service_times"] = np.where(np.arange(len(ids)) == depot, 0, stay)
     return options
+
+
+def prize_options(file: TsplibFile, ids: Ints) -> RouteOptions:
+    """Orienteering: the highest score of a tour from the depot, within a limit on its cost."""
+    for name in sorted({_SCORES, "COST_LIMIT"} - {*file.sections, *file.keywords}):
+        raise file.error("TYPE", f"TYPE is OP, but the file has no {name}")
+    return RouteOptions(
+        start=_depot(file, ids),
+        prizes=_node_amounts(file, _SCORES, ids, "score"),
+        max_cost=_amount(file, "COST_LIMIT"),
+        minimize="penalties",
+    )
 
 
 def checked_windows(windows: Floats, tokens: Tokens, first: int, stride: int) -> Floats:
@@ -62,6 +74,13 @@ def _node_rows(
     return tokens, order
 
 
+def _node_amounts(file: TsplibFile, section: str, ids: Ints, noun: str) -> Floats:
+    tokens, order = _node_rows(file, section, ids, ("number", noun))
+    for row in np.flatnonzero(tokens.values[1::2] < 0)[:1]:
+        raise tokens.error(2 * row + 1, f"a {noun} cannot be negative")
+    return tokens.values[1::2][order]
+
+
 def _depot(file: TsplibFile, ids: Ints) -> int:
     if _DEPOT not in file.sections:
         return 0
@@ -71,9 +90,9 @@ def _depot(file: TsplibFile, ids: Ints) -> int:
     return min(depots, default=0)
 
 
-def _service_time(file: TsplibFile) -> float:
-    text = file.keywords["SERVICE_TIME"].text
+def _amount(file: TsplibFile, keyword: str) -> float:
+    text = file.keywords[keyword].text
     if "," in text or not 0 <= number(text) < math.inf:
-        message = f"SERVICE_TIME must be a number of at least 0, not {text!r:.40}"
-        raise file.error("SERVICE_TIME", message)
+        message = f"{keyword} must be a number of at least 0, not {text!r:.40}"
+        raise file.error(keyword, message)
     return number(text)
