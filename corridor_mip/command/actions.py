@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import corridor_mip as cm
-from corridor_mip.command.arguments import READING_OPTIONS, ROUTE_OPTIONS, TIME_OPTIONS
+from corridor_mip.command.arguments import DAY_OPTIONS, READING_OPTIONS, ROUTE_OPTIONS
 from corridor_mip.command.console import INTERRUPTED, SUCCESS, show
 from corridor_mip.command.report import result_fields, result_text
 from corridor_mip.command.time_flags import time_arguments
@@ -104,7 +104,7 @@ def _source(arguments: Namespace) -> Path:
 
 
 def _problem(arguments: Namespace) -> Any:
-    options = _given(arguments, *READING_OPTIONS, *ROUTE_OPTIONS, *TIME_OPTIONS)
+    options = _given(arguments, *READING_OPTIONS, *ROUTE_OPTIONS, *DAY_OPTIONS)
     options.update(time_arguments(arguments))
     problem = cm.read(_source(arguments), **options)
     if arguments.latency and not isinstance(problem, cm.TSP):

@@ -14,7 +14,10 @@ READING_OPTIONS = (
     *("delimiter", "decimal", "encoding", "sheet", "capacity", "directed", "stops", "revisits"),
 )
 ROUTE_OPTIONS = ("start", "end", "closed", "precedences", "fixed_arcs", "fixed_edges")
-TIME_OPTIONS = ("time_windows", "service_times", "travel_times", "speed", "minimize")
+DAY_OPTIONS = (
+    *("time_windows", "service_times", "travel_times", "speed", "minimize"),
+    *("prizes", "late_costs", "max_cost", "max_duration", "breaks"),
+)
 
 _OVERVIEW = """\
 The Corridor Method improves a solution step by step. In each step an exact
@@ -88,6 +91,7 @@ def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
         _add_corridor_forms(forms.add_argument)
         _add_route(action.add_argument_group("route").add_argument)
         _add_times(action.add_argument_group("times").add_argument)
+        _add_day(action.add_argument_group("working day").add_argument)
         _add_reading(action.add_argument_group("reading FILE").add_argument)
     actions.add_parser("warm-up", help="compile the inner loops now", description=_WARM_UP)
     return parser.parse_args(argv)
@@ -161,8 +165,8 @@ def _add_times(add: Add) -> None:
         "--time-windows",
         action="append",
         metavar="CITY=FROM-TO",
-        help="one city's window, such as Mill=09:00-11:00 or Mill=-120; may be repeated. "
-        "Or the windows' columns, as A,B",
+        help="one city's window, such as Mill=09:00-11:00 or Mill=-120, or several with commas "
+        "between; may be repeated for other cities. Or the windows' columns, as A,B",
     )
     add("--no-time-windows", action="store_true", help="leave out the windows in FILE")
     add(
@@ -173,7 +177,31 @@ def _add_times(add: Add) -> None:
     )
     add("--travel-times", metavar="PATH", help="a table with the time from each city to each")
     add("--speed", type=float, metavar="COST", help="covered in a unit of time, such as a minute")
-    add("--minimize", type=_objective, metavar="NAME", help="cost (default) or finish_time")
+    add(
+        "--minimize",
+        type=_objective,
+        metavar="NAME",
+        help="cost (default), finish_time, duration or penalties, "
+        "to which lost prizes and the cost of lateness are added",
+    )
+
+
+def _add_day(add: Add) -> None:
+    amount = {"action": "append", "metavar": "AMOUNT"}
+    forms = "for every city, or its column; or CITY=AMOUNT, which may be repeated"
+    add("--prizes", **amount, help=f"a city with one may be left out, which loses it: {forms}")
+    add("--no-prizes", action="store_true", help="leave out the prizes in FILE")
+    add("--late-costs", **amount, help=f"allow lateness, at this cost a unit of time: {forms}")
+    add("--no-late-costs", action="store_true", help="leave out the late costs in FILE")
+    add("--max-cost", type=float, metavar="COST", help="the most that the route's arcs may cost")
+    add("--max-duration", metavar="TIME", help="from leaving to finishing, such as 480 or 8:00")
+    add(
+        "--breaks",
+        nargs=3,
+        action="append",
+        metavar=("EARLIEST", "LATEST", "LENGTH"),
+        help="when one break may start, and its length: 12:00 13:00 30; may be repeated",
+    )
 
 
 def _add_reading(add: Add) -> None:

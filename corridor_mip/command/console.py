@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import TextIO
 
-from corridor_mip.command.arguments import READING_OPTIONS, ROUTE_OPTIONS, TIME_OPTIONS
+from corridor_mip.command.arguments import DAY_OPTIONS, READING_OPTIONS, ROUTE_OPTIONS
 from corridor_mip.core.errors import InputError
 from corridor_mip.core.notices import telling
 
@@ -25,9 +25,11 @@ _SWITCHES = {
     "revisits=True to TSP.from_graph or read": "--revisits",
     "revisits=True": "--revisits",
     "time_windows=False": "--no-time-windows",
+    "prizes=False": "--no-prizes",
+    "late_costs=False": "--no-late-costs",
 }
 _UNLABELLED = re.compile(r"(?<= )city (\d+)\b(?!['\"])")
-_VALUED = "|".join([*READING_OPTIONS, *ROUTE_OPTIONS, *TIME_OPTIONS, "time_limit", "initial"])
+_VALUED = "|".join([*READING_OPTIONS, *ROUTE_OPTIONS, *DAY_OPTIONS, "time_limit", "initial"])
 _ARGUMENT = re.compile(
     rf'(?<= )(?:{"|".join(_SWITCHES)}|({_VALUED})=(?:"(\w[\w,]*)"|(?=(["\d-])))?)'
 )

@@ -187,10 +187,12 @@ def read(
         `constraints`, as for `TSP`. Pairs add to the file's own; the rest replace them. The nodes
         of a TSPLIB file are labelled ``"1"``, ``"2"``, and so on.
 
-        `time_windows`, `service_times`, `travel_times`, `speed` and `minimize` are as for `TSP`
-        too, and a dict changes only the cities in it. Besides, ``time_windows=("from", "to")`` and
-        ``service_times="stay"`` name columns, ``time_windows=False`` leaves out the file's windows,
-        and `travel_times` may be the path of a matrix.
+        `time_windows`, `service_times`, `prizes` and `late_costs` are as for `TSP` too, and a dict
+        changes only the cities in it. They may also name columns, as in
+        ``time_windows=("from", "to")`` or ``prizes="Score"``, and False leaves out the file's.
+
+        So are `speed`, `minimize`, `max_cost`, `max_duration`, `breaks` and `travel_times`, which
+        may also be the path of a matrix.
 
     Returns
     -------

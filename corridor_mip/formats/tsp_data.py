@@ -58,7 +58,7 @@ class RouteData:
 
 
 class Amended(NamedTuple):
-    """Times for all cities, and changes for some. A `base` of None keeps the file's times."""
+    """Values for all cities, and changes for some. A `base` of None keeps the file's."""
 
     base: Any
     changes: Mapping[Any, Any]
@@ -95,7 +95,7 @@ def build_tsp(data: RouteData, given: Mapping[str, Any], stops: Any, revisits: b
                 options[name] = np.concatenate([added, own])
             else:
                 options[name] = [*resolved, *own]
-    for name in ("time_windows", "service_times"):
+    for name in ("time_windows", "service_times", "prizes", "late_costs"):
         base, changes = given[name]
         base = data.options.get(name) if base is None else base
         options[name] = None if base is False else base

@@ -8,6 +8,7 @@ from typing import Any
 from corridor_mip.core.arrays import Floats
 from corridor_mip.core.errors import InputError, LimitError
 from corridor_mip.formats.files import doubt
+from corridor_mip.formats.tables.time_columns import is_time_name
 from corridor_mip.formats.text.cells import cell_of, has_written_marks
 from corridor_mip.formats.text.grid import SAMPLE_COLUMNS, Grid
 from corridor_mip.formats.tsp_data import RouteData
@@ -71,7 +72,9 @@ def records_grid(records: Sequence[Mapping[str, Any]]) -> Grid:
 def fields(record: Mapping[str, Any], *above: str) -> Iterator[tuple[tuple[str, ...], Any]]:
     """The values in nested objects, each with the keys that lead to it."""
     for key, value in record.items():
-        if not isinstance(value, dict):
+        if isinstance(value, list) and is_time_name(key):
+            yield (*above, key), str(value)
+        elif not isinstance(value, dict):
             yield (*above, key), _short(value)
         elif value.get("type") == "Point" and isinstance(at := value.get("coordinates"), list):
             yield (*above, key), f"POINT ({' '.join(map(str, at))})"
@@ -80,7 +83,7 @@ def fields(record: Mapping[str, Any], *above: str) -> Iterator[tuple[tuple[str, 
 
 
 def _short(value: Any) -> Any:
-    """A list of two may be a point or a window. Longer ones fit in no cell."""
+    """A list of two may be a point. Longer ones fit in no cell."""
     if not isinstance(value, list):
         return value
     return f"[{value[0]}, {value[1]}]" if len(value) == 2 else None

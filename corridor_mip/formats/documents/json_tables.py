@@ -29,7 +29,10 @@ _BARE_ROWS = {"items": "items", "jobs": "jobs", "tasks": "jobs"}
 _MATRIX_KEY = re.compile(r"matri|dist|cost|duration|time", re.IGNORECASE)
 _TIME_KEY = re.compile(r"duration|time", re.IGNORECASE)
 _DEPOT_KEY = re.compile(r"depot|start|origin|home|warehouse|hub|^end|destination", re.IGNORECASE)
-_CONDITION_KEY = re.compile(r"window|service|demand|preceden|vehicles|pickup", re.IGNORECASE)
+_CONDITION_KEY = re.compile(
+    r"window|service|demand|preceden|vehicles|pickup|prize|break|late_?cost|max_?(cost|duration)",
+    re.IGNORECASE,
+)
 _PAIR_MARKS = ("->", "|", ",", ";", ":", " - ", "_to_", " to ", "_", "-")
 
 

@@ -1,6 +1,7 @@
 """Tables with a row for each point."""
 
-from itertools import filterfalse, islice
+from itertools import chain, filterfalse, islice, zip_longest
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from corridor_mip.formats.files import doubt
 from corridor_mip.formats.tables.column_names import column_key, is_position
 from corridor_mip.formats.tables.headed_tables import Table, is_id_name, labels_in
 from corridor_mip.formats.tables.time_columns import (
-    SERVICE,
+    AMOUNTS,
     TimeRequest,
     doubt_unused,
     is_time_name,
@@ -48,7 +49,6 @@ from corridor_mip.tours.problem.coordinate_names import (
     qualified_plane,
 )
 from corridor_mip.tours.problem.inputs import require_size
-from corridor_mip.tours.problem.route_problem import RouteOptions
 
 
 def named_header(grid: Grid, options: TableOptions) -> int | None:
@@ -90,10 +90,11 @@ def parse_points(
     ]
     entries = _entries_of(table)
     roles = time_columns(names, entries, request, taken)
-    columns = columns or _unnamed_coordinates(table, list(roles.values()), is_certain)
-    doubt_unused(names, entries, request, [*taken, *columns, *roles.values()])
-    label_column = table.label_column(options, [*columns, *roles.values()])
-    cells = table.cells([*columns, *roles.values(), label_column])
+    used = list(chain(*roles.values()))
+    columns = columns or _unnamed_coordinates(table, used, is_certain)
+    doubt_unused(names, entries, request, [*taken, *columns, *used])
+    label_column = table.label_column(options, [*columns, *used])
+    cells = table.cells([*columns, *used, label_column])
     if written:
         places = written_places(table, written, options)
     else:
@@ -102,7 +103,7 @@ def parse_points(
     if options.metric is None and metric == "euclidean":
         _doubt_degrees(table, columns, points)
 
-    route = RouteOptions(labels=labels_in(cells, label_column))
+    route: Any = {"labels": labels_in(cells, label_column)}
     if len(set(columns)) < len(columns):
         order = " and then ".join(map(str, places.axes))
         origin = f"points in the column {table.titles(columns[:1])}, as {order}"
@@ -110,12 +111,13 @@ def parse_points(
         origin = f"points in the columns {table.titles(columns)}"
     origin += f", with {metric} costs"
     if roles:
-        numeric = {at: cells[at] for at in (*columns, *roles.values())}
+        numeric = {at: cells[at] for at in (*columns, *used)}
         route.update(time_options(body, names, roles, numeric, options.decimal, request.has_clock))
     if "time_windows" in route:
-        origin += f"; time windows in {table.titles(roles[r] for r in roles if r != SERVICE)}"
-    if "service_times" in route:
-        origin += f"; service times in {table.titles([roles[SERVICE]])}"
+        windows = chain(*zip_longest(*(roles[role] for role in roles if role not in AMOUNTS)))
+        origin += f"; time windows in {table.titles(at for at in windows if at is not None)}"
+    for role in filter(roles.__contains__, AMOUNTS):
+        origin += f"; {role.replace('_', ' ')} in {table.titles(roles[role])}"
     return RouteData(table=points, metric=metric, options=route, origin=origin)
 
 

@@ -18,6 +18,8 @@ _SPELT = re.compile(
     r"(?:(\d{1,4}) days? ?)?(?:(\d{1,4}) ?h(?:ours?|rs?)? ?)?(?:(\d{1,6}) ?min(?:ute)?s?)?"
 )
 _DASH = re.compile(r"(?<![eE])[-–—−]|\.\.|\bto\b", re.IGNORECASE)
+_BRACKETED_PAIR = re.compile(r"[(\[]([^()\[\],]*),([^()\[\],]*)[)\]]")
+_BETWEEN_WINDOWS = r"[;|/&\n]|\band\b"
 
 
 def clock_minutes(cell: str) -> float | None:
@@ -51,3 +53,16 @@ def window_ends(cell: str) -> tuple[str, str] | None:
     if len(ends) != 2 or not all(is_blank(end) or is_time(end) for end in ends):
         return None
     return ends[0], ends[1]
+
+
+def windows_in(cell: str) -> list[tuple[str, str]] | None:
+    """The ends of each window in "8:00-9:00; 14:00-15:00" or "[[0, 5], [8, 9]]"; else None."""
+    if ends := window_ends(cell):
+        return [ends]
+    text = re.sub("['\"]", "", cell) if cell.lstrip().startswith(("[", "(")) else cell
+    text = _BRACKETED_PAIR.sub(lambda p: p[0] if _DASH.search(p[0]) else f"{p[1]}-{p[2]}", text)
+    for between in (_BETWEEN_WINDOWS, _BETWEEN_WINDOWS + "|,"):  # a comma may be a decimal mark
+        parts = [part for part in re.split(between, text.strip("[] ")) if not is_blank(part)]
+        if all(windows := list(map(window_ends, parts))) or is_blank(cell):
+            return list(filter(None, windows))
+    return None
