@@ -23,7 +23,7 @@ _DIGITS = 9  # enough for a coordinate to a tenth of a metre
 _GAP = "  "
 _COUNTERS = ("stop", "position")
 _HEADINGS = {"cost_to_next": "to next", "cost_so_far": "so far"}
-_TIMES = ("arrival", "wait", "begin", "departure", "opens", "closes")
+_TIMES = ("arrival", "wait", "begin", "departure", "late", "opens", "closes")
 
 
 def result_fields(problem: Any, result: Result) -> dict[str, Any]:
@@ -52,7 +52,8 @@ def result_text(problem: Any, result: Result, saved_to: Path | None) -> str:
     if saved_to:
         summary["written to"] = str(saved_to)
     lines = [f"{name:<10}  {value}" for name, value in summary.items()]
-    if not saved_to or len(result.solution) <= _LONGEST_REPEATED:
+    count = problem.size if isinstance(problem, TSP) else len(result.solution)
+    if not saved_to or count <= _LONGEST_REPEATED:
         lines = [*table_lines(form.shown(result.solution), form.noun), "", *lines]
     return "\n".join(lines)
 
@@ -89,11 +90,10 @@ def _for_people(table: Table, noun: str) -> Table:
         return table
     label = columns.pop("label", None)
     names = Column(noun, label.cells if label and label.cells else index.cells, is_text=True)
-    counters = [
-        Column(name, [*columns.pop(name).cells, "back"][: len(index.cells)])
-        for name in _COUNTERS
-        if name in columns
-    ]
+    visited = columns.pop("visited", Column("", [1] * len(index.cells))).cells
+    uncounted = ["back" if is_visited else "out" for is_visited in visited]
+    counts = {name: columns.pop(name).cells for name in _COUNTERS if name in columns}
+    counters = [Column(name, [*cells, *uncounted[len(cells) :]]) for name, cells in counts.items()]
     return [*counters, names, *columns.values()]
 
 

@@ -2,7 +2,7 @@
 
 import re
 from itertools import pairwise
-from typing import Any
+from typing import Any, cast
 from xml.etree import ElementTree
 
 import numpy as np
@@ -18,6 +18,7 @@ from corridor_mip.tours.tsp import TSP, is_on_globe, nodes_walked, streets_of, w
 
 _GPX = "http://www.topografix.com/GPX/1/1"
 _OURS = "urn:corridor-mip:solution"  # GPX has no element for an index, but allows extensions
+_LEFT_OUT = "left out"
 
 
 def require_globe(tsp: TSP) -> None:
@@ -32,12 +33,14 @@ def require_globe(tsp: TSP) -> None:
 
 
 def geojson_text(tsp: TSP, route: list[int], table: Table) -> str:
-    """A point for each stop, with its row of the table, and then the line."""
+    """A point for each city, with its row of the table, and then the line."""
     table = [column for column in table if column.name not in ("latitude", "longitude")]
-    names, places = [column.name for column in table], _places(tsp)[route, ::-1].tolist()
+    names, places = [column.name for column in table], _places(tsp)[:, ::-1].tolist()
+    rows = list(rows_of(table))
+    del rows[len(route) : len(route) + len(rows) - tsp.size]  # the return is no stop
     features = [
-        _feature("Point", place, dict(zip(names, row, strict=True)))
-        for place, row in zip(places, rows_of(table), strict=False)  # the return is no stop
+        _feature("Point", places[cast(int, row[0])], dict(zip(names, row, strict=True)))
+        for row in rows
     ]
     if len(line := _line(tsp, route)) > 1:
         parts, cost = _cut_at_antimeridian(line[:, ::-1].tolist()), {"cost": sum(tsp.legs(route))}
@@ -46,19 +49,22 @@ def geojson_text(tsp: TSP, route: list[int], table: Table) -> str:
     return strict_json({"type": "FeatureCollection", "features": features}) + "\n"
 
 
-def gpx_text(tsp: TSP, route: list[int], name: str) -> str:
-    """The stops as waypoints and as a route, and the walk through streets as a track."""
+def gpx_text(tsp: TSP, route: list[int], left_out: list[int], name: str) -> str:
+    """The cities as waypoints, the stops as a route, and the walk through streets as a track."""
     root = ElementTree.Element("gpx", version="1.1", creator="corridor-mip", xmlns=_GPX)
     root.set("xmlns:cm", _OURS)
     places = _places(tsp)
 
-    def add_stops(parent: ElementTree.Element, tag: str, cities: list[int]) -> None:
+    def add_stops(parent: ElementTree.Element, tag: str, cities: list[int], kind: str = "") -> None:
         for city in cities:
             point = _gpx_point(parent, tag, places[city])
             _add(point, "name", city if tsp.labels is None else tsp.labels[city])
+            if kind:
+                _add(point, "type", kind)
             _add(_add(point, "extensions"), "cm:index", city)
 
     add_stops(root, "wpt", route)
+    add_stops(root, "wpt", left_out, _LEFT_OUT)
     _add(planned := _add(root, "rte"), "name", name)
     add_stops(planned, "rtept", with_return(tsp, route))
     if streets_of(tsp) is not None:
@@ -91,6 +97,7 @@ def sheet_in_gpx(text: str) -> Sheet:
     """The points of the route or, if there is none, the waypoints."""
     root = parse_xml(text)
     points = root.findall("rte/rtept") or root.findall("wpt")
+    points = [point for point in points if point.findtext("type") != _LEFT_OUT]
     index = "extensions/index"
     return _sheet([{"label": p.findtext("name"), "index": p.findtext(index)} for p in points])
 
@@ -98,7 +105,7 @@ def sheet_in_gpx(text: str) -> Sheet:
 def _sheet(points: list[dict[str, Any]]) -> Sheet:
     columns = {
         name: [str(point[name]).strip() for point in points]
-        for name in ("index", "label", "stop")
+        for name in ("index", "label", "stop", "visited")
         if points and all(point.get(name) is not None for point in points)
     }
     if not {"index", "label"} & set(columns):

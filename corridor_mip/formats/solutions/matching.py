@@ -17,7 +17,7 @@ Where = Callable[[int], str]  # the place in the file of the entry at a position
 class Matcher:
     """Each method gives the index of each stored entry, and raises unless all are there once.
 
-    With `may_lack`, some may be absent. Otherwise the first may be repeated at the end.
+    With `may_lack`, some may be absent. A route, or a whole order, may repeat its first at the end.
     """
 
     def __init__(self, things: Labelled, whole: str, may_lack: bool = False) -> None:
@@ -44,13 +44,17 @@ class Matcher:
 
         entries = [entry[0] for entry in found]
         numbers = list(map(whole_or_text, entries))
-        if set(map(label_key, entries)) == labels or any(isinstance(n, str) for n in numbers):
+        keys = set(map(label_key, entries))
+        are_labels = keys <= labels if self._may_lack else keys == labels
+        if are_labels or any(isinstance(n, str) for n in numbers):
             return self.by_labels(entries, where)
         return self.by_numbers(numbers, where)
 
     def by_numbers(self, nodes: Sequence[Hashable], where: Where) -> list[int]:
         """Node numbers as we write them; failing that, counted from 1 or from 0."""
         own, count = node_numbers(self._things), self._things.count
+        if self._may_lack and 0 in nodes and 0 not in own:
+            own = list(range(count))
         countings = (own, range(1, count + 1), range(count))
         return self._matched(
             nodes, next((c for c in countings if set(c) == set(nodes)), own), where
@@ -84,9 +88,10 @@ class Matcher:
     def _matched(
         self, entries: Sequence[Hashable], names: Sequence[Hashable], where: Where
     ) -> list[int]:
-        if not self._may_lack and len(entries) == len(names) + 1 > 1 and entries[0] == entries[-1]:
-            entries = entries[:-1]
         noun, plural = self._things.noun, self._things.plural
+        may_return = noun == "city" if self._may_lack else len(entries) == len(names) + 1
+        if may_return and len(entries) > 1 and entries[0] == entries[-1]:
+            entries = entries[:-1]
         index_of = {name: index for index, name in enumerate(names)}
         position_of: dict[Hashable, int] = {}
         for position, entry in enumerate(entries):

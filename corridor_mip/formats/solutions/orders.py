@@ -21,9 +21,11 @@ class OrderForm(TableForm):
 
     counter = "position"  # the column that numbers the rows from 1
 
-    def __init__(self, problem: Any, things: Labelled, whole: str = "the order") -> None:
+    def __init__(
+        self, problem: Any, things: Labelled, whole: str = "the order", may_lack: bool = False
+    ) -> None:
         super().__init__(problem)
-        self.things, self.noun, self.matcher = things, things.noun, Matcher(things, whole)
+        self.things, self.noun, self.matcher = things, things.noun, Matcher(things, whole, may_lack)
 
     def fields(self, solution: list[int]) -> dict[str, Any]:
         return super().fields(solution) | {"labels": labels_along(self.things, solution)}

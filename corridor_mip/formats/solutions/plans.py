@@ -8,7 +8,7 @@ from corridor_mip.core.arrays import Ints
 from corridor_mip.formats.solutions.documents import listed_labels, listed_solution
 from corridor_mip.formats.solutions.form import TableForm
 from corridor_mip.formats.solutions.matching import Matcher
-from corridor_mip.formats.solutions.sheets import Sheet, require_workbook_rows
+from corridor_mip.formats.solutions.sheets import TICKS, Sheet, require_workbook_rows
 from corridor_mip.formats.solutions.stop_labels import labels_along
 from corridor_mip.formats.solutions.table import (
     Column,
@@ -22,8 +22,6 @@ from corridor_mip.formats.solutions.table import (
 from corridor_mip.stages.engine.staged import Staged
 from corridor_mip.stages.problems.knapsack import Knapsack
 from corridor_mip.tours.problem.labels import Labelled
-
-_TICKS = {"": 0, "no": 0, "false": 0, "yes": 1, "true": 1, "x": 1}
 
 
 class PlanForm(TableForm):
@@ -144,7 +142,7 @@ class ItemsForm(TableForm):
         return self._packing(items, counts)
 
     def from_sheet(self, sheet: Sheet) -> list[Any]:
-        return self._packing(self.matcher.in_sheet(sheet), sheet.whole_numbers("taken", _TICKS))
+        return self._packing(self.matcher.in_sheet(sheet), sheet.whole_numbers("taken", TICKS))
 
     def _packing(self, items: list[int], counts: list[Any]) -> list[Any]:
         count_of = dict(zip(items, counts, strict=True))

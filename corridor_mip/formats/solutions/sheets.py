@@ -18,6 +18,7 @@ from corridor_mip.formats.text.grid import Grid
 _FORMULA_STARTS = ("=", "+", "-", "@", "'")
 _MOST_WORKBOOK_ROWS = 2**20 - 1  # below the header
 _WIDEST_COLUMN = 50
+TICKS = {"": 0, "no": 0, "false": 0, "yes": 1, "true": 1, "x": 1}
 
 
 class Sheet(NamedTuple):
@@ -39,6 +40,12 @@ class Sheet(NamedTuple):
                 raise InputError(f"{self.where(name, row)}: {cell!r:.40} is not a whole number")
             values.append(value)
         return values
+
+    def ticked(self, name: str) -> "Sheet":
+        """The rows that have a 1 or a yes in this column."""
+        rows = [row for row, tick in enumerate(self.whole_numbers(name, TICKS)) if tick]
+        columns = {key: [cells[row] for row in rows] for key, cells in self.columns.items()}
+        return Sheet(columns, lambda key, row: self.where(key, rows[row]))
 
 
 def whole_or_text(cell: str) -> int | str:
