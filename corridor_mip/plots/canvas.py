@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 KEPT, ADDED, REMOVED, BAND = "tab:blue", "tab:orange", "0.55", "#cfe2f3"
+LEFT_OUT = "tab:purple"
 _INCHES_PER_ROW = 0.125  # enough for the smallest labels that can be read
 _MOST_ROWS_IN_FULL = 260
 _LONGEST_NAME = 28
@@ -51,6 +52,10 @@ def number_text(value: float) -> str:
     if isinstance(value, int):
         return f"{value:,}"
     return f"{value:,.0f}" if 1e6 <= abs(value) < 1e15 else f"{value:,.7g}"
+
+
+def left_out_text(count: int) -> str:
+    return f", {count:,} left out" if count else ""
 
 
 def legend_below(ax: Axes, clearance: float = 3.8) -> None:

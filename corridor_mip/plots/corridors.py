@@ -9,13 +9,14 @@ from matplotlib.ticker import MaxNLocator
 
 from corridor_mip.core.arrays import Ints, inverse
 from corridor_mip.core.errors import InputError
-from corridor_mip.plots.canvas import ADDED, BAND, REMOVED, axes_or_new, legend_below
+from corridor_mip.plots.canvas import ADDED, BAND, LEFT_OUT, REMOVED, axes_or_new, legend_below
 from corridor_mip.tours.corridors.allowed_arcs import allowed_arcs
 from corridor_mip.tours.corridors.arc_corridor import ArcCorridor
+from corridor_mip.tours.corridors.lineup import lineup_of
 from corridor_mip.tours.corridors.position_corridor import PositionCorridor
 from corridor_mip.tours.graphs.arc_graph import distinct
 from corridor_mip.tours.problem.circuit import arcs_of
-from corridor_mip.tours.problem.route_problem import cycle_of
+from corridor_mip.tours.problem.route_problem import circuit_of, cycle_of
 from corridor_mip.tours.tsp import TSP
 
 
@@ -30,6 +31,7 @@ def plot_corridor_arcs(
     """Draw the arc matrix in the incumbent's order, with the arcs that the corridor allows.
 
     A position corridor shows as a band. The arcs of `solution` are marked too, if it is given.
+    The cities that the incumbent leaves out stand where a position corridor places them.
 
     Examples
     --------
@@ -39,16 +41,18 @@ def plot_corridor_arcs(
     '60 of 132 arcs allowed'
     """
     cycle = _incumbent(problem, corridor, (PositionCorridor, ArcCorridor), incumbent)
-    size, position = len(cycle), inverse(cycle)
+    position = _positions(problem, cycle)
+    size = len(position)
     ax = axes_or_new(ax, (5, 5.3))
     allowed = distinct(position[allowed_arcs(problem, corridor, cycle)], size)
     _shade(ax, allowed[:, ::-1], "allowed")
     marker_size = float(np.clip(130 / size, 1, 9))
-    tails, heads = arcs_of(np.arange(size)).T
+    tails, heads = position[arcs_of(cycle)].T
     ax.plot(heads, tails, "o", color=REMOVED, mfc="none", ms=marker_size, label="incumbent")
     if solution is not None:
         tails, heads = position[arcs_of(cycle_of(problem, solution))].T
         ax.plot(heads, tails, "o", color=ADDED, ms=0.6 * marker_size, label="solution")
+    _mark_left_out(ax, np.delete(position, cycle), marker_size)
     ax.set(xlabel="to position", ylabel="from position")
     ax.set_title(f"{len(allowed):,} of {size * (size - 1):,} arcs allowed")
     _frame(ax, size)
@@ -76,7 +80,8 @@ def plot_corridor_positions(
     'A city moves at most 3 places'
     """
     cycle = _incumbent(problem, corridor, (PositionCorridor,), incumbent)
-    size, width = len(cycle), min(corridor.width, len(cycle))
+    position = _positions(problem, cycle)
+    size, width = len(position), min(corridor.width, len(position))
     ax = axes_or_new(ax, (5, 5.3))
     stages = np.repeat(np.arange(size), 2 * width + 1)
     cells = np.column_stack([stages, stages + np.tile(np.arange(-width, width + 1), size)])
@@ -84,10 +89,13 @@ def plot_corridor_positions(
         cells = cells[((cells >= 1) & (cells < size)).all(axis=1) | (cells == 0).all(axis=1)]
     _shade(ax, cells % size, "corridor")
     ax.plot([0, size - 1], [0, size - 1], "--", color=REMOVED, label="incumbent")
+    marker_size = float(np.clip(80 / size, 1, 5))
     if solution is not None:
-        positions = inverse(cycle)[cycle_of(problem, solution)]
+        positions = position[cycle_of(problem, solution)]
         positions = np.roll(positions, -positions.argmin())
-        ax.plot(positions, "o-", color=ADDED, ms=float(np.clip(80 / size, 1, 5)), label="solution")
+        # A city that is left out keeps its own stage, and the others share the rest.
+        ax.plot(np.sort(positions), positions, "o-", color=ADDED, ms=marker_size, label="solution")
+    _mark_left_out(ax, np.delete(position, cycle), 1.6 * marker_size)
     ax.set(xlabel="stage", ylabel="position in the incumbent")
     ax.set_title(f"A city moves at most {corridor.width} places")
     _frame(ax, size)
@@ -99,6 +107,16 @@ def _incumbent(problem: Any, corridor: Any, kinds: tuple[type, ...], incumbent: 
         names = " or ".join(kind.__name__ for kind in kinds)
         raise InputError(f"this plot needs a TSP and a {names}, not {problem!r} and {corridor!r}")
     return cycle_of(problem, incumbent)
+
+
+def _positions(problem: TSP, cycle: Ints) -> Ints:
+    circuit = circuit_of(problem)
+    return inverse(cycle if len(cycle) == circuit.size else lineup_of(circuit, cycle).order)
+
+
+def _mark_left_out(ax: Axes, positions: Ints, size: float) -> None:
+    if len(positions):
+        ax.plot(positions, positions, "x", color=LEFT_OUT, ms=size, label="not in the incumbent")
 
 
 def _shade(ax: Axes, cells: Ints, label: str) -> None:

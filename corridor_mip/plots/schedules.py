@@ -22,8 +22,8 @@ def plot_schedule(
 ) -> Axes:
     """Draw a named row per job, with its due date, and a line from there to a tardy job's end.
 
-    For a route with times, draw a row per stop: its window, the travel to it, the wait and the
-    service. A late arrival is marked.
+    For a route with times, draw a row per stop: its windows, the travel to it, any breaks, the
+    wait and the service. A late arrival is marked. The cities that are left out come last.
 
     Parameters
     ----------

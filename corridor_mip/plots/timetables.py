@@ -8,12 +8,13 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.ticker import FuncFormatter, MultipleLocator
 
-from corridor_mip.core.arrays import Floats
+from corridor_mip.core.arrays import Floats, Ints
 from corridor_mip.plots.canvas import (
     BAND,
     axes_or_new,
     chart_height,
     label_rows,
+    left_out_text,
     number_text,
     short_name,
 )
@@ -21,6 +22,7 @@ from corridor_mip.tours.problem.time_inputs import MINUTES_PER_DAY, Times, clock
 from corridor_mip.tours.tsp import TSP
 
 _TRAVEL, _WAITING, _SERVICE, _LATE = "0.4", "tab:orange", "tab:blue", "tab:red"
+_BREAK, _UNUSED = "tab:green", "0.87"
 _MOST_ROWS_ON_A_PAGE = 40
 _CLOCK_STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720)
 
@@ -30,17 +32,23 @@ def draw_timetable(tsp: TSP, times: Times, solution: Any, ax: Axes | None) -> Ax
     cities = np.array([stop["city"] for stop in stops], dtype=np.int64)
     table = np.array([[s["arrival"], s["begin"], s["departure"]] for s in stops], dtype=float)
     is_late = table[:, 0] > times.timing.closes[cities]
-    windows = times.windows[cities]
-    left, right = _span(table, windows)
+    is_late |= [stop.get("late", 0) > 0 for stop in stops]
+    left_out = np.setdiff1d(np.arange(tsp.size), cities)
+    listed, rows = np.append(cities, left_out), np.arange(len(stops))
+    left, right = _span(table, times.windows[cities])
     arrivals, begins, departures = np.minimum(table, right).T  # a missing arc never ends
-    opens, closes = np.clip(windows, left, right).T
-    ax = axes_or_new(
-        ax, (9 if len(stops) <= _MOST_ROWS_ON_A_PAGE else 14, chart_height(len(stops)))
-    )
+    closes = np.clip(times.windows[cities, 1], left, right)
+    is_tall = len(listed) > _MOST_ROWS_ON_A_PAGE
+    ax = axes_or_new(ax, (14 if is_tall else 9, chart_height(len(listed))))
 
-    rows, has_window = np.arange(len(stops)), (windows != [0, math.inf]).any(axis=1)
+    owners, windows = _by_row([times.day.windows_of(city) for city in listed])
+    has_window = (windows != [0, math.inf]).any(axis=1)
+    for is_meant, colour, label in (
+        (has_window & (owners < len(stops)), BAND, "window"),
+        (has_window & (owners >= len(stops)), _UNUSED, "window, left out"),
+    ):
+        _bars(ax, owners[is_meant], *np.clip(windows[is_meant], left, right).T, 0.42, colour, label)
     setting_out = np.append(arrivals[0], departures[:-1])
-    _bars(ax, rows[has_window], opens[has_window], closes[has_window], 0.42, BAND, "window")
     for starts, ends, half_height, colour, label in (
         (setting_out, arrivals, 0.08, _TRAVEL, "travel"),
         (arrivals, begins, 0.18, _WAITING, "waiting"),
@@ -48,13 +56,15 @@ def draw_timetable(tsp: TSP, times: Times, solution: Any, ax: Axes | None) -> Ax
     ):
         lasts = ends > starts
         _bars(ax, rows[lasts], starts[lasts], ends[lasts], half_height, colour, label)
+    resting, breaks = _by_row([stop.get("breaks", ()) for stop in stops])
+    _bars(ax, resting, *np.minimum(breaks, right).T, 0.24, _BREAK, "break")
     ax.vlines(departures[:-1], rows[:-1], rows[1:], _TRAVEL, lw=0.5, label="to the next stop")
 
-    points_per_row = 72 * 0.85 * ax.bbox.height / ax.figure.dpi / len(rows)
+    points_per_row = 72 * 0.85 * ax.bbox.height / ax.figure.dpi / len(listed)
     size = float(np.clip(0.45 * points_per_row, 1.5, 5))
     ax.plot(begins, rows, "o", color="black", markersize=0.8 * size, mew=0, label="begin")
     if (goes_on := has_window & (windows[:, 1] > right)).any():
-        edge = closes[goes_on], rows[goes_on]
+        edge = np.full(goes_on.sum(), right), owners[goes_on]
         ax.plot(*edge, ">", color="#7fa8cc", ms=size, clip_on=False, label="window goes on")
     if is_late.any():
         ax.hlines(
@@ -62,15 +72,23 @@ def draw_timetable(tsp: TSP, times: Times, solution: Any, ax: Axes | None) -> Ax
         )
         ax.plot(arrivals[is_late], rows[is_late], "X", color=_LATE, ms=size + 3, label="late")
 
-    ax.set(xlim=(left, right), ylim=(len(rows) - 0.4, -0.6))
-    _label_stops(ax, tsp, cities.tolist())
-    _label_times(ax, times.has_clock, right - left, is_tall=len(rows) > _MOST_ROWS_ON_A_PAGE)
-    finish = clock_text(table[-1, 2]) if times.has_clock else number_text(stops[-1]["departure"])
-    title = f"Cost {number_text(sum(tsp.legs(solution)))}, "
-    title += f"{'back' if tsp.closed else 'finished'} at {finish}"
+    ax.set(xlim=(left, right), ylim=(len(listed) - 0.4, -0.6))
+    _label_stops(ax, tsp, listed.tolist(), len(stops))
+    _label_times(ax, times.has_clock, right - left, is_tall)
+    text = clock_text if times.has_clock else number_text
+    title = f"Cost {number_text(sum(tsp.legs(solution)))}{left_out_text(len(left_out))}, "
+    if times.day.leaves_freely:
+        title += f"starts at {text(stops[0]['begin'])}, "
+    title += f"{'back' if tsp.closed else 'finished'} at {text(stops[-1]['departure'])}"
     ax.set_title(title + (f": {is_late.sum():,} late" if is_late.any() else ""))
     ax.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False)
     return ax
+
+
+def _by_row(spans: list[Any]) -> tuple[Ints, Floats]:
+    """The row of each span, and the spans of all rows in one array."""
+    rows = np.repeat(np.arange(len(spans)), list(map(len, spans)))
+    return rows, np.array([span for own in spans for span in own], dtype=float).reshape(-1, 2)
 
 
 def _span(table: Floats, windows: Floats) -> tuple[float, float]:
@@ -92,10 +110,12 @@ def _bars(
         ax.add_collection(PolyCollection(list(corners), color=colour, lw=0.5, label=label))
 
 
-def _label_stops(ax: Axes, tsp: TSP, cities: list[int]) -> None:
+def _label_stops(ax: Axes, tsp: TSP, cities: list[int], passed: int) -> None:
     def name_of(row: int) -> str:
         name = short_name(cities[row] if tsp.labels is None else tsp.labels[cities[row]])
-        return f"back at {name}" if row == tsp.size else name
+        if row >= passed:
+            return f"left out: {name}"
+        return f"back at {name}" if tsp.closed and row == passed - 1 else name
 
     label_rows(ax, len(cities), name_of)
     ax.set_ylabel("stops in the order of the route")

@@ -11,8 +11,10 @@ from corridor_mip.core.errors import InputError
 from corridor_mip.plots.canvas import (
     ADDED,
     KEPT,
+    LEFT_OUT,
     REMOVED,
     axes_or_new,
+    left_out_text,
     legend_below,
     number_text,
     short_name,
@@ -33,7 +35,8 @@ def plot_tour(
     """Draw a route with its start and its direction.
 
     Up to 30 stops are numbered in the order of the route, and up to 50 have their labels. Cities
-    without coordinates are placed by multidimensional scaling of their costs.
+    without coordinates are placed by multidimensional scaling of their costs. Those that the route
+    leaves out are hollow.
 
     Parameters
     ----------
@@ -65,10 +68,9 @@ def plot_tour(
     if drawing.streets is not None:
         streets = drawing.points[drawing.streets.edges()]
         _lines(ax, streets, "street", color=_STREET, lw=0.8, zorder=0.5)
-    _frame(
-        ax, tsp, drawing.points[np.append(drawing.cities, arcs if old is None else [*arcs, *old])]
-    )
-    ax.set_title(title)
+    passed = arcs if old is None else np.concatenate([arcs, old])
+    _frame(ax, tsp, drawing.points[np.append(drawing.cities, passed)])
+    ax.set_title(title + left_out_text(tsp.size - len(route)))
     legend_below(ax, 2.0 if tsp.coordinates is None else 3.8)
     return ax
 
@@ -106,13 +108,19 @@ def _draw_stops(
     ax: Axes, tsp: TSP, route: list[int], drawing: Drawing, segments: Floats, width: float
 ) -> None:
     points, columns = drawing.points[drawing.cities], {}
-    if tsp.size <= _MOST_NUMBERS:
-        columns["order"] = list(map(_ordinal, range(1, tsp.size + 1)))
-    if tsp.labels is not None and tsp.size <= _MOST_NAMES:
-        columns["name"] = [short_name(tsp.labels[city]) for city in route]
+    left_out = np.setdiff1d(np.arange(tsp.size), route)
+    is_named = tsp.labels is not None and tsp.size <= _MOST_NAMES
+    names = list(map(short_name, tsp.labels or ())) if is_named else []
+    if len(route) <= _MOST_NUMBERS:
+        columns["order"] = list(map(_ordinal, range(1, len(route) + 1)))
+    if is_named:
+        columns["name"] = [names[city] for city in route]
     meaning = f"stop ({': '.join(columns)})" if columns else "stop"
-    size = max(1.5, 4 * width)
-    ax.plot(*points.T, ".", color="black", markersize=size, markeredgewidth=0, label=meaning)
+    size, stops = max(1.5, 4 * width), np.delete(points, left_out, axis=0)
+    ax.plot(*stops.T, ".", color="black", markersize=size, markeredgewidth=0, label=meaning)
+    if len(left_out):
+        hollow: dict[str, Any] = {"mfc": "none", "mew": 0.7 * width, "ms": 0.7 * size, "zorder": 1}
+        ax.plot(*points[left_out].T, "o", color=LEFT_OUT, label="left out", **hollow)
     rim: dict[str, Any] = {"markeredgecolor": "white", "markeredgewidth": 0.6, "zorder": 3}
     ax.plot(*points[route[0]], "s", color=_START, markersize=8, label="start", **rim)
     if not tsp.closed:
@@ -120,7 +128,9 @@ def _draw_stops(
     if columns:  # where there is no room for both, the order alone may still fit
         rows = zip(*columns.values(), strict=True)
         texts = [[": ".join(row), *row[:-1]] for row in rows]
-        PointLabels(ax, points[route], texts, segments)
+        others = left_out.tolist() if is_named else []
+        texts += [[f"({names[city]})"] for city in others]
+        PointLabels(ax, points[route + others], texts, segments)
 
 
 def _ordinal(number: int) -> str:
