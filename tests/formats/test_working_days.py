@@ -154,6 +154,13 @@ def test_a_vague_column_is_a_prize_only_if_it_is_named(load, name):
     assert "optional" not in repr(load(text, max_cost=20, prizes=False))
 
 
+@pytest.mark.parametrize("cell", ["about 2", "#DIV/0!"])
+@pytest.mark.parametrize("name", ["prize", "late cost"])
+def test_a_column_of_unreadable_prices_brings_a_warning(load, name, cell):
+    with pytest.warns(UserWarning, match=f"'{name}' was not used"):
+        load(table(f"deadline,{name}", "90,", f"9,{cell}"))
+
+
 def test_prices_may_have_a_currency_and_a_unit_of_time(load):
     tsp = load(table("closes,Prize,late cost (€/h)", ",,", "0:02,$3,120", ",$8,"))
     assert tsp.objective(["A", "B"]) == pytest.approx(10 + 8 + 3 * 2)

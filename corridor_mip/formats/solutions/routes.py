@@ -77,7 +77,7 @@ class RouteForm(OrderForm):
         if "late" in stops[0]:
             delays = [stop["late"] for stop in stops if stop["late"]]
             total = f", by {figure_text(sum(delays))} in all" * bool(delays)
-            lines["late"] = f"at {len(delays)} of {len(stops)} stops{total}"
+            lines["late"] = f"{len(delays)} of {len(solution)} cities{total}"
         if "breaks" in stops[0]:
             breaks = [each for stop in stops for each in stop["breaks"]]
             lines["breaks"] = _spans(self.times, breaks) or "none"

@@ -91,22 +91,22 @@ def time_columns(
 def doubt_unused(
     names: list[str], sample: list[tuple[str, ...]], request: TimeRequest, used: Collection[int]
 ) -> None:
-    """Warn of columns that look like times or prizes, unless the user has settled that kind."""
+    """Warn of columns that look like times or prices, unless the user has settled that kind."""
     seeks_windows = "time_windows" not in request.settled
-    lacks_prizes = PRIZE not in request.settled and PRIZE not in (
-        _role(column_name(names, at)) for at in used
-    )
+    may_be_late = seeks_windows or request.has_windows
+    wants_prizes = request.has_limit and all(_role(column_name(names, at)) != PRIZE for at in used)
     for column, cells in enumerate(sample):
         name = column_name(names, column)
         if column in used:
             continue
-        is_prize = _role(name) == PRIZE or (request.has_limit and fits(_LIKE_PRIZES, name))
-        if is_prize and lacks_prizes and re.search(r"\d", "".join(cells)):
-            doubt(f"the column {name!r} was not used: name it with prizes=, or pass prizes=False")
+        role = PRIZE if wants_prizes and fits(_LIKE_PRIZES, name) else _role(name)
+        is_price = role == PRIZE or (role == LATE and may_be_late)
+        if is_price and role not in request.settled and re.search(r"[\d#]", "".join(cells)):
+            doubt(f"the column {name!r} was not used: name it with {role}=, or pass {role}=False")
         if not _looks_like_times(name, cells):
             continue
         title = f"the column {name or column + 1!r} looks like times, but was not used"
-        if _role(name) == SERVICE or _bare(name) in ("duration", "stay"):
+        if role == SERVICE or _bare(name) in ("duration", "stay"):
             if SERVICE not in request.settled and (
                 seeks_windows or request.has_windows or request.has_times
             ):
