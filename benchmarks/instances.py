@@ -76,3 +76,67 @@ def pickups_and_deliveries(path: Path) -> cm.TSP:
     pairs = [(city, int(row[4]) - 1) for city, row in enumerate(rows) if row[3:4] == ["0"]]
     points = [(float(row[1]), float(row[2])) for row in rows]
     return cm.TSP.from_points(points, "euc_2d", start=0, precedences=pairs)
+
+
+def orienteering_with_windows(path: Path) -> tuple[cm.TSP, float]:
+    """With its total prize. Rows are number, x, y, service, prize, and last the window."""
+    rows = [
+        [*map(float, line.split())] for line in path.read_text().splitlines()[2:] if line.strip()
+    ]
+    points, scale = np.array([row[1:3] for row in rows]), 100 if path.name[0] == "p" else 10
+    distances = np.floor(scale * np.linalg.norm(points[:, np.newaxis] - points, axis=2) + 1e-9)
+    prizes = [row[4] for row in rows]
+    tsp = cm.TSP(
+        distances,
+        time_windows=[(round(scale * row[-2]), round(scale * row[-1])) for row in rows],
+        service_times=[round(scale * row[3]) for row in rows],
+        prizes=prizes,
+        minimize="penalties",
+    )
+    return tsp, sum(prizes[1:])
+
+
+def tardiness_with_setups(path: Path) -> cm.TSP:
+    """An open path from the idle machine, which reaches a job when that job is done."""
+    parts = re.split(r"^[A-Z].*$", path.read_text().partition("Process Times:")[2], flags=re.M)
+    durations, weights, due, setups = (np.array(part.split(), dtype=int) for part in parts[:4])
+    before, after, setup = setups.reshape(-1, 3).T
+    times = np.zeros((len(due) + 1,) * 2)
+    times[before + 1, after + 1] = setup + durations[after]
+    windows = [None, *((0, date) for date in due)]
+    return cm.TSP(
+        times,
+        start=0,
+        closed=False,
+        time_windows=windows,
+        late_costs=[None, *weights],
+        minimize="penalties",
+    )
+
+
+def full_day(size: int, seed: int, minimize: str) -> cm.TSP:
+    """Random stops under all rules at once. About three in four of them fit into the day."""
+    rng = np.random.default_rng(seed)
+    points, stops = rng.random((size, 2)) * 60, 1 + rng.permutation(size - 1)
+    day = 6.5 * size
+    windows: list = [(0, 1.3 * day)]
+    for _ in stops:
+        opens, width = rng.random() * day, day * rng.uniform(0.1, 0.3)
+        halves = [
+            (opens / 3, opens / 3 + width / 2),
+            (opens / 3 + day / 2, opens / 3 + day / 2 + width),
+        ]
+        windows.append([[(opens, opens + width)], halves, None][rng.choice(3, p=[0.4, 0.3, 0.3])])
+    required = set(stops[: size // 10].tolist())
+    return cm.TSP.from_points(
+        points,
+        time_windows=windows,
+        service_times=[0, *rng.integers(1, 4, size - 1)],
+        prizes=[None if city in required else int(rng.integers(10, 60)) for city in range(size)],
+        late_costs=[rng.choice([None, 0.5, 2]) for _ in range(size)],
+        precedences=stops[size // 20 :][: size // 10 * 2].reshape(-1, 2),
+        max_cost=5 * size,
+        max_duration=day,
+        breaks=[(0.3 * day, 0.4 * day, 15), (0.65 * day, 0.75 * day, 30)],
+        minimize=minimize,
+    )

@@ -1,130 +1,228 @@
-"""The inner loop of simulated annealing: change the route, and keep or undo the change."""
+"""The inner loops of simulated annealing: one of small moves, and one of large changes."""
 
-import math
 from typing import NamedTuple
 
+import numpy as np
+
 from corridor_mip.core.arrays import Floats, Ints
-from corridor_mip.core.jit import inner_kernel, lean_kernel
+from corridor_mip.core.jit import inline_kernel, inner_kernel, lean_kernel
 from corridor_mip.core.random_numbers import draw_below
+from corridor_mip.tours.heuristics.annealing.editing import (
+    add_up,
+    is_late,
+    objective_of,
+    refresh,
+    refresh_times,
+    splice,
+    value_of,
+)
+from corridor_mip.tours.heuristics.annealing.moves import near_node, try_move
 from corridor_mip.tours.heuristics.annealing.or_opt import descend, swap_at_random
 from corridor_mip.tours.heuristics.annealing.reinsertion import Removal, put_back, remove_near
 from corridor_mip.tours.heuristics.annealing.route_state import (
+    COUNT,
     EFFORT,
+    LENGTH,
+    LENGTH_PRICE,
+    LOST,
     STACK_SIZE,
+    WARP,
+    WARP_PRICE,
     Route,
     Rules,
-    is_on_time,
-    present_time_cost,
-    refresh,
-    value_of,
 )
+from corridor_mip.tours.heuristics.annealing.walks import turn_dial
+from corridor_mip.tours.problem.costs import NONE
 
-_PENALTY_RATE = 1.002  # per change. It rises as fast as it falls, so half of the routes are late
-_PENALTY_RANGE = 1e8
-BEST, _LEAST_PENALTY = range(2)  # entries of `History.values`
+# Per change. A price rises as fast as it falls, so half of the routes pass its limit.
+_PRICE_RATE, _PRICE_RANGE = 1.002, 1e12
+# A change may cost one of these, times the temperature. Looking up is quicker than a logarithm.
+_EXPONENTIALS = -np.log((np.arange(4096) + 0.5) / 4096)
+_MOVES_PER_CHANGE = 32
+_DIAL_PERCENT = 20  # of the large changes
 
 
 class History(NamedTuple):
+    """Each lap ends where home comes again."""
+
     accepted: Ints
-    best: Ints  # the best lap that is on time
-    values: Floats
+    accepted_dials: Floats
+    best: Ints  # the best lap that keeps all limits
+    best_value: Floats  # one entry
+    least_prices: Floats
 
 
-class Moves(NamedTuple):
+class Changes(NamedTuple):
     most_removed: int
-    swap_percent: int  # of the changes; the others are reinsertions
+    most_offered: int  # of the stops that are out
+    swap_percent: int  # of the large changes; the others are reinsertions
     descent_percent: int  # of the reinsertions that a descent follows
+    along_percent: int  # of the small moves, which join stops that are close on the route instead
+    turns_dials: bool
 
 
 @lean_kernel
-def advance(
+def make_moves(
+    rules: Rules,
+    route: Route,
+    history: History,
+    changes: Changes,
+    mix: Ints,
+    effort: int,
+    temperature: float,
+) -> None:
+    counters, stream, size = route.counters, route.stream, len(route.position)
+    _begin(rules, route, history)
+    while counters[EFFORT] < effort:
+        _adapt_prices(rules, route, history)
+        if changes.turns_dials:
+            limit = value_of(rules, route) + _allowance(route, temperature)
+            _copy(route.dials, history.accepted_dials, len(route.dials))
+            turn_dial(rules, route)
+            if value_of(rules, route) > limit:
+                _reset_dials(rules, route, history)
+        # Staying in one region for a while keeps its data in the processor's cache.
+        node = route.lap[draw_below(stream, counters[COUNT])]
+        for _ in range(_MOVES_PER_CHANGE + size // 16):
+            is_before = draw_below(stream, 2)
+            other, place = near_node(rules, route, node, is_before), route.position[node]
+            if changes.along_percent and draw_below(stream, 100) < changes.along_percent:
+                reach = 4 << draw_below(stream, 4)
+                place += draw_below(stream, 2 * reach + 1) - reach
+                other = (
+                    route.lap[place] if 0 <= place < counters[COUNT] else draw_below(stream, size)
+                )
+            if try_move(rules, route, node, other, is_before, mix, _allowance(route, temperature)):
+                _note_best(rules, route, history)
+            if route.position[other] != NONE:
+                node = other
+            counters[EFFORT] += 15
+
+
+@lean_kernel
+def make_changes(
     rules: Rules,
     route: Route,
     removal: Removal,
     history: History,
-    moves: Moves,
+    changes: Changes,
     effort: int,
     temperature: float,
 ) -> None:
-    """Change the route for about `effort`. Any stops on its stack first get a descent."""
-    counters, values, stream = route.counters, history.values, route.stream
-    size = len(route.position)
-    counters[EFFORT] = 0
-    refresh(rules, route, 0, size - 1)
-    _note_best(rules, route, history, value_of(rules, route))
-    descend(rules, route, effort)
-    _copy(route.lap, history.accepted)
-    _note_best(rules, route, history, value_of(rules, route))
+    """Any stops on the route's stack first get a descent."""
+    counters, stream, sums = route.counters, route.stream, route.sums
+    _begin(rules, route, history)
+    if changes.descent_percent:
+        descend(rules, route, effort)
+        add_up(rules, route)
+        _note_best(rules, route, history)
+    _accept(route, history)
     while counters[EFFORT] < effort:
-        is_late = not is_on_time(rules, route)
-        if rules.has_times:
-            rate = _PENALTY_RATE if is_late else 1 / _PENALTY_RATE
-            least = values[_LEAST_PENALTY]
-            route.penalty[0] = min(max(route.penalty[0] * rate, least), _PENALTY_RANGE * least)
-        limit = value_of(rules, route) + rules.tolerance
-        limit -= temperature * math.log((1 + draw_below(stream, 1 << 20)) / (1 << 20))
-        descends = draw_below(stream, 100) < moves.descent_percent
-        if draw_below(stream, 100) < moves.swap_percent:
+        _adapt_prices(rules, route, history)
+        limit = value_of(rules, route) + rules.tolerance + _allowance(route, temperature)
+        count, length, lost = counters[COUNT], sums[LENGTH], sums[LOST]
+        descends = draw_below(stream, 100) < changes.descent_percent
+        if changes.turns_dials and draw_below(stream, 100) < _DIAL_PERCENT:
+            turn_dial(rules, route)
+        if draw_below(stream, 100) < changes.swap_percent:
             swap_at_random(rules, route, 2 + draw_below(stream, 3))
             descends = True
         else:
-            centre = _late_stop(rules, route) if is_late else draw_below(stream, size)
-            wanted = 1 + draw_below(stream, min(moves.most_removed, size - 2))
-            put_back(rules, route, removal, remove_near(rules, route, removal, centre, wanted))
+            wanted = 1 + draw_below(stream, min(changes.most_removed, count))
+            offered = draw_below(stream, changes.most_offered + 1)
+            out = remove_near(rules, route, removal, _centre(route), wanted, offered)
+            put_back(rules, route, removal, out)
         if descends:
             descend(rules, route, 2 * effort)
         while counters[STACK_SIZE] > 0:
             counters[STACK_SIZE] -= 1
             route.is_stacked[route.stack[counters[STACK_SIZE]]] = False
-        value = value_of(rules, route)
-        _note_best(rules, route, history, value)
-        if value <= limit:
-            _copy(route.lap, history.accepted)
+        add_up(rules, route)
+        _note_best(rules, route, history)
+        if value_of(rules, route) <= limit:
+            _accept(route, history)
         else:
-            _go_back(rules, route, history.accepted)
-        counters[EFFORT] += 30 + size // 4
+            _go_back(rules, route, history, count)
+            sums[LENGTH], sums[LOST] = length, lost
+        counters[EFFORT] += 30
 
 
 @inner_kernel
-def _note_best(rules: Rules, route: Route, history: History, value: float) -> None:
-    if not is_on_time(rules, route):
-        return
-    if rules.finish_weight > 0:  # the arcs only break ties
-        time_cost = present_time_cost(rules, route)
-        if value <= 2 * time_cost:  # else one of them is missing
-            value = time_cost + 1e-6 * (value - time_cost)
-    if value <= history.values[BEST]:
-        history.values[BEST] = value
-        _copy(route.lap, history.best)
+def _begin(rules: Rules, route: Route, history: History) -> None:
+    route.counters[EFFORT] = 0
+    refresh(rules, route, 0, route.counters[COUNT] - 1)
+    add_up(rules, route)
+    _note_best(rules, route, history)
+
+
+@inline_kernel
+def _allowance(route: Route, temperature: float) -> float:
+    return temperature * _EXPONENTIALS[draw_below(route.stream, len(_EXPONENTIALS))]
+
+
+@inline_kernel
+def _adapt_prices(rules: Rules, route: Route, history: History) -> None:
+    sums = route.sums
+    for price, is_passed in (
+        (WARP_PRICE, is_late(route)),
+        (LENGTH_PRICE, sums[LENGTH] > rules.max_cost),
+    ):
+        least = history.least_prices[price - WARP_PRICE]
+        sums[price] *= _PRICE_RATE if is_passed else 1 / _PRICE_RATE
+        sums[price] = min(max(sums[price], least), _PRICE_RANGE * least)
+
+
+@inline_kernel
+def _note_best(rules: Rules, route: Route, history: History) -> None:
+    value = objective_of(rules, route)
+    if value < history.best_value[0]:
+        history.best_value[0] = value
+        _copy(route.lap, history.best, route.counters[COUNT] + 1)
 
 
 @inner_kernel
-def _late_stop(rules: Rules, route: Route) -> int:
-    """Half the time any stop; else the first late one from a random place on."""
-    size = len(route.position)
-    start = 1 + draw_below(route.stream, size - 1)
-    if draw_below(route.stream, 2):
-        for offset in range(size - 1):
-            place = 1 + (start + offset) % (size - 1)
-            if route.before[route.lap[place], 1] > route.before[route.lap[place - 1], 1]:
+def _centre(route: Route) -> int:
+    """Any node. On a late route, half the time the first late stop from a random place on."""
+    count = route.counters[COUNT]
+    if is_late(route) and count > 1 and draw_below(route.stream, 2):
+        start = draw_below(route.stream, count - 1)
+        for offset in range(count - 1):
+            place = 1 + (start + offset) % (count - 1)
+            if route.before[route.lap[place], WARP] > route.before[route.lap[place - 1], WARP]:
                 return route.lap[max(1, place - draw_below(route.stream, 4))]
-    return route.lap[start]
+    if draw_below(route.stream, 2):
+        return route.lap[draw_below(route.stream, count)]
+    return draw_below(route.stream, len(route.position))
+
+
+@inline_kernel
+def _accept(route: Route, history: History) -> None:
+    _copy(route.lap, history.accepted, route.counters[COUNT] + 1)
+    _copy(route.dials, history.accepted_dials, len(route.dials))
 
 
 @inner_kernel
-def _go_back(rules: Rules, route: Route, lap: Ints) -> None:
-    low, high = 1, len(lap) - 2
-    while low <= high and route.lap[low] == lap[low]:
-        low += 1
-    while low <= high and route.lap[high] == lap[high]:
-        high -= 1
-    for place in range(low, high + 1):
-        route.lap[place], route.position[lap[place]] = lap[place], place
-    if low <= high:
-        refresh(rules, route, low - 1, high)
+def _go_back(rules: Rules, route: Route, history: History, count: int) -> None:
+    """To the accepted lap, which has so many nodes."""
+    lap, old, left, right, end = route.lap, history.accepted, 0, route.counters[COUNT], count
+    while left + 1 < min(right, end) and lap[left + 1] == old[left + 1]:
+        left += 1
+    while left + 1 < min(right, end) and lap[right - 1] == old[end - 1]:
+        right, end = right - 1, end - 1
+    splice(route, left, old[left + 1 : end], right)
+    refresh(rules, route, left, end - 1)
+    _reset_dials(rules, route, history)
 
 
 @inner_kernel
-def _copy(source: Ints, target: Ints) -> None:
-    for index in range(len(source)):
+def _reset_dials(rules: Rules, route: Route, history: History) -> None:
+    for dial in range(len(route.dials)):
+        if route.dials[dial] != history.accepted_dials[dial]:
+            route.dials[dial] = history.accepted_dials[dial]
+            refresh_times(rules, route, 0, 0)
+
+
+@inline_kernel
+def _copy(source: np.ndarray, target: np.ndarray, count: int) -> None:
+    for index in range(count):
         target[index] = source[index]

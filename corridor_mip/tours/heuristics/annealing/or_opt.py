@@ -2,26 +2,29 @@
 
 Stretches grow stop by stop, so each move takes constant time: their times are joined as they
 grow, and the nodes that may not overtake them are marked (Gambardella and Dorigo, 2000).
-Backwards, the lap is read from its end, so that one code serves both directions.
+Backwards, the lap is read from its end, so that one code serves both directions. The route has to
+have all nodes, and no times but those of `stretches`.
 """
 
 import math
 
 from corridor_mip.core.jit import inline_kernel, inner_kernel
 from corridor_mip.core.random_numbers import draw_below
+from corridor_mip.tours.heuristics.annealing.editing import present_time_cost, refresh
 from corridor_mip.tours.heuristics.annealing.route_state import (
     EFFORT,
     STACK_SIZE,
     STAMP,
+    UNTIMED,
     Route,
     Rules,
-    Stretch,
     is_fixed,
-    joined,
-    present_time_cost,
-    refresh,
-    rest_from,
     stack_node,
+)
+from corridor_mip.tours.heuristics.annealing.stretches import (
+    Stretch,
+    joined,
+    rest_from,
     stop,
     time_cost,
 )
@@ -79,7 +82,7 @@ def _improve_from(rules: Rules, route: Route, node: int, direction: int) -> None
 
     `node` stands at h. Of a gainful move's new arcs one gains, so it starts from such arcs.
     """
-    size, is_timed = len(route.position), rules.has_times
+    size, is_timed = len(route.position), rules.times != UNTIMED
     h = route.position[node] if direction == _FORWARD else (size - route.position[node]) % size
     first_cut, present = _cut(rules, route, h, direction), present_time_cost(rules, route)
     if h + 2 >= size or first_cut == -math.inf:
@@ -96,7 +99,7 @@ def _improve_from(rules: Rules, route: Route, node: int, direction: int) -> None
         if _is_marked(route, _at(route, i + 1, direction)):
             turning = -math.inf
             continue
-        if not rules.is_symmetric and turning > -math.inf:
+        if not rules.is_reversible and turning > -math.inf:
             turning += _cost(rules, route, i, i + 1, direction)
             turning -= _cost(rules, route, i + 1, i, direction)
         opening = first_cut - _cost(rules, route, h, i + 1, direction)
@@ -115,7 +118,8 @@ def _improve_from(rules: Rules, route: Route, node: int, direction: int) -> None
         gain -= _cost(rules, route, h + 1, i + 2, direction)
         if is_timed and gain > best_gain:
             stretch = _turned(rules, route, turned, i + 1, direction)
-            gain += present - _time_cost(rules, route, h, i + 1, stretch, h + 1, i + 2, direction)
+            later = _time_cost(rules, route, h, i + 1, stretch, h + 1, i + 2, direction)
+            gain += (present - later) / rules.arc_weight
         if gain > best_gain:
             best_gain, best_i, best_j = gain, i + 1, i + 1
 
@@ -137,7 +141,8 @@ def _improve_from(rules: Rules, route: Route, node: int, direction: int) -> None
                     reached += 1
                     trailing = _grown(rules, route, trailing, reached, direction)
                 both = _joined(rules, route, trailing, j, h + 1, leading, direction)
-                gain += present - _time_cost(rules, route, h, i + 1, both, i, j + 1, direction)
+                later = _time_cost(rules, route, h, i + 1, both, i, j + 1, direction)
+                gain += (present - later) / rules.arc_weight
             if gain > best_gain:
                 best_gain, best_i, best_j = gain, i, j
     if best_i > h:
@@ -184,8 +189,8 @@ def _cost(rules: Rules, route: Route, tail: int, head: int, direction: int) -> f
 @inline_kernel
 def _cut(rules: Rules, route: Route, place: int, direction: int) -> float:
     """What cutting the arc after this place gains."""
-    a, b = _arc(route, place, place + 1, direction)
-    return -math.inf if is_fixed(rules, a, b) else route.legs[a]
+    tail = place if direction == _FORWARD else len(route.lap) - 2 - place
+    return -math.inf if is_fixed(rules, route, tail) else route.legs[route.lap[tail]]
 
 
 @inline_kernel

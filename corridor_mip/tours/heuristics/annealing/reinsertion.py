@@ -2,6 +2,7 @@
 
 The stops are short strings near one another, and a few good places are overlooked at random, after
 Christiaens and Vanden Berghe (2020). Two stops with a precedence between them go back together.
+An optional stop goes back only if its prize pays for it, and others nearby are offered too.
 """
 
 import math
@@ -9,24 +10,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corridor_mip.core.arrays import Ints
+from corridor_mip.core.arrays import Floats, Ints
 from corridor_mip.core.jit import inline_kernel, inner_kernel
 from corridor_mip.core.random_numbers import draw_below
+from corridor_mip.tours.heuristics.annealing.editing import (
+    length_price,
+    present_time_cost,
+    refresh,
+    splice,
+    trial_time_cost,
+)
 from corridor_mip.tours.heuristics.annealing.route_state import (
+    COUNT,
     EFFORT,
     FOLLOWERS,
     LEADERS,
-    LENGTH,
+    STAMP,
+    UNTIMED,
     Route,
     Rules,
     is_fixed,
-    joined,
-    present_time_cost,
-    refresh,
-    rest_from,
     stack_node,
-    stop,
-    time_cost,
 )
 from corridor_mip.tours.problem.costs import NONE
 
@@ -35,20 +39,25 @@ _MOST_BOUND = 2  # a stop with up to so many direct precedences takes those stop
 
 
 class Removal(NamedTuple):
-    stops: Ints  # in the route's old order, which keeps their precedences
+    stops: Ints  # in the route's old order, which keeps their precedences; then those offered
     turns: Ints  # the same in the order in which they go back
+    urgency: Floats  # per node
     gaps: Ints  # per node: the last and the first place after which it may go
 
 
 def new_removal(size: int) -> Removal:
     room = np.zeros((4, size), dtype=np.int64)
-    return Removal(room[0], room[1], room[2:])
+    return Removal(room[0], room[1], np.zeros(size), room[2:])
 
 
 @inner_kernel
-def remove_near(rules: Rules, route: Route, removal: Removal, centre: int, wanted: int) -> int:
-    """Take about `wanted` stops out, and return how many. Those on fixed arcs stay."""
+def remove_near(
+    rules: Rules, route: Route, removal: Removal, centre: int, wanted: int, offered: int
+) -> int:
+    """Take about `wanted` stops out, and return how many may go back. Those on fixed arcs stay."""
     size, stream = len(route.position), route.stream
+    count = route.counters[COUNT]
+    route.counters[STAMP] += 1
     longest, left = 1 + draw_below(stream, wanted), wanted
     follows_bounds, spacing = draw_below(stream, 4) > 0, 1 + (draw_below(stream, 4) == 0)
     for near in rules.neighbours[centre]:
@@ -58,21 +67,27 @@ def remove_near(rules: Rules, route: Route, removal: Removal, centre: int, wante
             continue
         length = min(left, 1 + draw_below(stream, longest))
         first = route.position[near] - spacing * draw_below(stream, length)
-        for place in range(first, min(size, first + spacing * length), spacing):
+        for place in range(first, min(count, first + spacing * length), spacing):
             if place > 0 and _take_out(rules, route, route.lap[place]):
                 left -= 1
                 for row in (route.lap[place], route.lap[place] + size):
                     low, high = rules.first_bound[row], rules.first_bound[row + 1]
                     for index in range(low, high if high - low <= _MOST_BOUND else low):
                         left -= follows_bounds and _take_out(rules, route, rules.bound[index])
-    return _close_gaps(rules, route, removal)
+    out = _close_gaps(rules, route, removal, count)
+    for rank in range(2 * offered):
+        is_near = rank < min(rules.neighbours.shape[1], 2 * offered - offered // 2)
+        node = rules.neighbours[centre, rank] if is_near else draw_below(stream, size)
+        if route.position[node] == NONE and route.marks[node] != route.counters[STAMP]:
+            removal.stops[out], route.marks[node] = node, route.counters[STAMP]
+            out += 1
+    return out
 
 
 @inner_kernel
-def _close_gaps(rules: Rules, route: Route, removal: Removal) -> int:
+def _close_gaps(rules: Rules, route: Route, removal: Removal, size: int) -> int:
     """Drop the stops whose position is -1 from the lap, and return how many there are."""
-    lap, size = route.lap, len(route.position)
-    count, low, high = 0, size, 0
+    lap, count, low, high = route.lap, 0, size, 0
     for place in range(1, size + 1):
         node = lap[place]
         if route.position[node] < 0:
@@ -82,7 +97,7 @@ def _close_gaps(rules: Rules, route: Route, removal: Removal) -> int:
         elif count > 0:
             lap[place - count] = node
             route.position[node] = place - count if place < size else 0
-    route.counters[LENGTH] = size - count
+    route.counters[COUNT] = size - count
     route.counters[EFFORT] += size // 2
     if count > 0:
         refresh(rules, route, low, high)
@@ -91,39 +106,57 @@ def _close_gaps(rules: Rules, route: Route, removal: Removal) -> int:
 
 @inner_kernel
 def put_back(rules: Rules, route: Route, removal: Removal, count: int) -> None:
-    for index in range(count):
-        other = draw_below(route.stream, index + 1)
-        removal.turns[index] = removal.turns[other]
-        removal.turns[other] = removal.stops[index]
+    """A required stop that finds no place stays out, which makes the route's value infinite."""
+    stream = route.stream
+    _draw_turns(rules, route, removal, count)
+    # The first stop of a new region never pays for the way there, so at times one goes in anyway.
+    is_forced, thrift = draw_below(stream, 4) == 0, 0.7 + draw_below(stream, 80) / 100
+    _find_gaps(rules, route, removal, count)
     for node in removal.turns[:count]:
         if route.position[node] >= 0:
             continue
-        _find_gaps(rules, route, removal, count)
         leader, follower = node, _only_one_out(rules, route, node, FOLLOWERS)
         if follower == NONE:
             leader, follower = _only_one_out(rules, route, node, LEADERS), node
-        if (
-            leader == NONE
-            or rules.has_times
-            or not _insert_pair(rules, route, removal, leader, follower)
-        ):
-            _insert(rules, route, node, _best_gap(rules, route, removal, node))
+        is_pair = leader != NONE and rules.times == UNTIMED
+        if not (is_pair and _insert_pair(rules, route, removal, leader, follower)):
+            worth = math.inf if is_forced else rules.prizes[node] * thrift
+            gap = _best_gap(rules, route, removal, node, worth)
+            is_forced = is_forced and rules.prizes[node] == math.inf
+            if gap == NONE:
+                continue
+            _insert(rules, route, node, gap)
+        _find_gaps(rules, route, removal, count)
+
+
+@inner_kernel
+def _draw_turns(rules: Rules, route: Route, removal: Removal, count: int) -> None:
+    """At random, with the required stops first, and half the time with a bias to high prizes."""
+    turns, urgency, is_biased = removal.turns, removal.urgency, draw_below(route.stream, 2)
+    for index in range(count):
+        node, turn = removal.stops[index], index
+        prize = rules.prizes[node]
+        weight = 1e200 if prize == math.inf else prize if is_biased else 1.0
+        urgency[node] = weight * (1 + draw_below(route.stream, 1 << 20) / (1 << 19))
+        while turn > 0 and urgency[turns[turn - 1]] < urgency[node]:
+            turns[turn], turn = turns[turn - 1], turn - 1
+        turns[turn] = node
 
 
 @inline_kernel
 def _take_out(rules: Rules, route: Route, node: int) -> bool:
     if route.position[node] <= 0 or rules.partners[node, 0] != NONE:
         return False
-    if route.counters[LENGTH] <= 3:  # of two nodes that are fixed to each other, no gap looks open
+    if rules.is_open and route.counters[COUNT] <= 2:
         return False
-    route.position[node] = -1
-    route.counters[LENGTH] -= 1
+    route.position[node], route.marks[node] = NONE, route.counters[STAMP]
+    route.counters[COUNT] -= 1
     return True
 
 
 @inner_kernel
 def _find_gaps(rules: Rules, route: Route, removal: Removal, count: int) -> None:
-    """A precedence also binds through stops that are out, so their limits are passed along."""
+    """A precedence also binds through required stops that are out, so they pass their limits on."""
     size, first, last = len(route.position), removal.gaps[LEADERS], removal.gaps[FOLLOWERS]
     for turn in range(count):
         node = removal.stops[turn]
@@ -131,19 +164,21 @@ def _find_gaps(rules: Rules, route: Route, removal: Removal, count: int) -> None
         for index in range(rules.first_bound[size + node], rules.first_bound[size + node + 1]):
             other = rules.bound[index]
             place = route.position[other]
-            first[node] = max(first[node], place if place >= 0 else first[other])
+            if place >= 0 or rules.prizes[other] == math.inf:
+                first[node] = max(first[node], place if place >= 0 else first[other])
         node = removal.stops[count - 1 - turn]
-        last[node] = route.counters[LENGTH] - 1
+        last[node] = route.counters[COUNT] - 1
         for index in range(rules.first_bound[node], rules.first_bound[node + 1]):
             other = rules.bound[index]
             place = route.position[other]
-            last[node] = min(last[node], place - 1 if place >= 0 else last[other])
+            if place >= 0 or rules.prizes[other] == math.inf:
+                last[node] = min(last[node], place - 1 if place >= 0 else last[other])
     route.counters[EFFORT] += count * (1 + len(rules.bound) // size)
 
 
 @inline_kernel
 def _only_one_out(rules: Rules, route: Route, node: int, kind: int) -> int:
-    """The node's one direct follower or leader, if that is out and bound by no other that is."""
+    """The node's one direct follower or leader, if both are required and bound by no other."""
     size = len(route.position)
     row = node + kind * size
     if rules.first_bound[row + 1] - rules.first_bound[row] != 1:
@@ -151,42 +186,34 @@ def _only_one_out(rules: Rules, route: Route, node: int, kind: int) -> int:
     other = rules.bound[rules.first_bound[row]]
     row = other + (1 - kind) * size
     is_pair = route.position[other] < 0 and rules.first_bound[row + 1] - rules.first_bound[row] == 1
-    return other if is_pair else NONE
+    return other if is_pair and min(rules.prizes[node], rules.prizes[other]) == math.inf else NONE
 
 
 @inline_kernel
-def _is_open(rules: Rules, route: Route, gap: int) -> bool:
-    return not is_fixed(rules, route.lap[gap], route.lap[gap + 1])
-
-
-@inner_kernel
-def _best_gap(rules: Rules, route: Route, removal: Removal, node: int) -> int:
+def _best_gap(rules: Rules, route: Route, removal: Removal, node: int, worth: float) -> int:
+    """NONE if each costs at least `worth`."""
     first, last = removal.gaps[LEADERS, node], removal.gaps[FOLLOWERS, node]
-    lap, present = route.lap, present_time_cost(rules, route)
-    if rules.has_times:
+    lap, present, price = route.lap, present_time_cost(rules, route), length_price(rules, route)
+    if rules.times != UNTIMED:
         # Skip what must come before it and what must come after it, but leave some gap.
         while first < last and rules.closes[lap[first + 1]] < rules.opens[node]:
             first += 1
         while first < last and rules.opens[lap[last]] > rules.closes[node]:
             last -= 1
-        while first > removal.gaps[LEADERS, node] and not _is_open(rules, route, first):
+        while first > removal.gaps[LEADERS, node] and is_fixed(rules, route, first):
             first -= 1
-        while last < removal.gaps[FOLLOWERS, node] and not _is_open(rules, route, last):
+        while last < removal.gaps[FOLLOWERS, node] and is_fixed(rules, route, last):
             last += 1
         route.counters[EFFORT] += len(lap) // 4
     into, out_of, legs = rules.costs_into[node], rules.costs[node], route.legs
-    best, best_rise = NONE, math.inf
+    best, best_rise, route.trial[0] = NONE, worth, node
     for gap in range(first, last + 1):
-        rise = into[lap[gap]] + out_of[lap[gap + 1]] - legs[lap[gap]]
-        if rise >= best_rise or not _is_open(rules, route, gap):
+        tail, head = np.uint64(lap[gap]), np.uint64(lap[gap + 1])  # spares a check of the sign
+        rise = price * (into[tail] + out_of[head] - legs[tail])
+        if rise >= best_rise or is_fixed(rules, route, gap):
             continue
-        if rules.has_times:
-            onward = rules.durations[node, lap[gap + 1]]
-            rest = joined(stop(rules, node), onward, rest_from(rules, route, gap + 1))
-            rise += time_cost(rules, route, lap[gap], rules.durations[lap[gap], node], rest)
-            rise -= present
-            route.counters[EFFORT] += 4
-        if best == NONE or (rise < best_rise and draw_below(route.stream, _OVERLOOKED) > 0):
+        rise += trial_time_cost(rules, route, gap, 1, gap + 1, present + best_rise - rise) - present
+        if rise < best_rise and (best == NONE or draw_below(route.stream, _OVERLOOKED) > 0):
             best, best_rise = gap, rise
     route.counters[EFFORT] += last - first + 1
     return best
@@ -202,18 +229,18 @@ def _insert_pair(rules: Rules, route: Route, removal: Removal, leader: int, foll
     lead_rise, lead_gap = math.inf, NONE
     first, last = removal.gaps[LEADERS, leader], removal.gaps[FOLLOWERS, follower]
     for gap in range(first, last + 1):
-        tail, head = np.uint64(lap[gap]), np.uint64(lap[gap + 1])  # spares a check of the sign
+        tail, head = np.uint64(lap[gap]), np.uint64(lap[gap + 1])
         opening, closing = to_leader[tail] - legs[tail], from_follower[head]
         apart, together = lead_rise + to_follower[tail] - legs[tail], opening + between
         rise = min(apart, together) + closing
         if (
             rise < best_rise
-            and _is_open(rules, route, gap)
+            and not is_fixed(rules, route, gap)
             and draw_below(route.stream, _OVERLOOKED)
         ):
             best_rise, best_second = rise, gap
             best_first = lead_gap if apart < together else gap
-        if opening + from_leader[head] < lead_rise and _is_open(rules, route, gap):
+        if opening + from_leader[head] < lead_rise and not is_fixed(rules, route, gap):
             lead_rise, lead_gap = opening + from_leader[head], gap
     route.counters[EFFORT] += 2 * (last - first + 1)
     if best_second == NONE:
@@ -225,13 +252,7 @@ def _insert_pair(rules: Rules, route: Route, removal: Removal, leader: int, foll
 
 @inner_kernel
 def _insert(rules: Rules, route: Route, node: int, gap: int) -> None:
-    lap, length = route.lap, route.counters[LENGTH]
-    lap[length + 1] = lap[0]
-    for place in range(length, gap + 1, -1):
-        lap[place] = lap[place - 1]
-        route.position[lap[place]] = place
-    lap[gap + 1], route.position[node] = node, gap + 1
-    route.counters[LENGTH] += 1
-    route.counters[EFFORT] += (length - gap) // 2
+    route.trial[0] = node
+    splice(route, gap, route.trial[:1], gap + 1)
     refresh(rules, route, gap, gap + 1)
     stack_node(route, node)

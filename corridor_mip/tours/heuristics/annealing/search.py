@@ -1,34 +1,40 @@
-"""Simulated annealing over reinsertion, or-opt and 2-opt, under windows and precedences."""
+"""Simulated annealing over reinsertion and small moves, under all the rules of a route."""
 
 import math
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from corridor_mip.core.arrays import Ints, smallest_columns
+from corridor_mip.core.arrays import Floats, Ints
 from corridor_mip.core.clock import Deadline
 from corridor_mip.core.random_numbers import new_stream
-from corridor_mip.tours.graphs.network import missing_cost_of
-from corridor_mip.tours.heuristics.annealing.kernels import BEST, History, Moves, advance
+from corridor_mip.tours.heuristics.annealing.kernels import (
+    Changes,
+    History,
+    make_changes,
+    make_moves,
+)
 from corridor_mip.tours.heuristics.annealing.reinsertion import new_removal
-from corridor_mip.tours.heuristics.annealing.route_state import Rules, new_route
-from corridor_mip.tours.problem.circuit import Circuit, arcs_of
-from corridor_mip.tours.problem.implications import MOST_NODES, implications_of
+from corridor_mip.tours.heuristics.annealing.route_state import (
+    BY_WALKS,
+    UNTIMED,
+    Route,
+    Rules,
+    new_route,
+)
+from corridor_mip.tours.heuristics.annealing.rules import farthest_move, rules_of
+from corridor_mip.tours.heuristics.annealing.settings import SETTINGS
+from corridor_mip.tours.problem.circuit import Circuit
+from corridor_mip.tours.problem.implications import MOST_NODES
 from corridor_mip.tours.problem.subproblems import by_stretches
+from corridor_mip.tours.problem.timetable import schedule_of
 
-_EFFORT_PER_SLICE = 2_000_000  # some tens of milliseconds
+_EFFORT_PER_SLICE = 2_000_000  # some milliseconds
 _FEWEST_SLICES = 8
-_NEIGHBOURS = 60
-_LONGEST_STRETCH = 200  # of a move
-_TIE_WEIGHT = 0.1  # of the arcs' durations beside the finish time, which most moves leave as it is
 _ROUNDING = 1e-12
-# Temperatures, as shares of what an arc of the route typically costs more than its cheapest.
-HOT, WARM, _COLD = 2.0, 0.3, 0.06
+HOT, WARM = SETTINGS.hot, SETTINGS.warm
 # Each change takes time linear in the route. So a long one, on which no stop can move far, is
 # searched in stretches.
 _STRETCH, _MOST_WHOLE_NODES = 300, 600
-
-_known: WeakKeyDictionary[Circuit, Rules] = WeakKeyDictionary()
 
 
 def anneal(
@@ -42,23 +48,21 @@ def anneal(
     cools_by_clock: bool = False,
     ends_on_time: bool = False,
 ) -> Ints:
-    """The best cycle that is on time; if there was none, the last. It is a pure function.
+    """The best cycle that keeps all limits; if there was none, the last. It is a pure function.
 
-    `cycle` must keep precedences and fixed arcs, but may be late or use missing arcs.
+    `cycle` must keep precedences and fixed arcs, but may pass limits or use missing arcs.
 
     Parameters
     ----------
     cools_by_clock
         Cool down by the deadline, if that comes before the effort is spent.
     ends_on_time
-        Stop soon after the first cycle that is on time.
+        Stop soon after the first cycle that keeps all limits.
     """
     size = circuit.size
-    if size <= 3:
+    if size <= (1 if circuit.day else 3):
         return cycle
-    if size > MOST_NODES or (
-        size > _MOST_WHOLE_NODES and _farthest_move(circuit) < _LONGEST_STRETCH
-    ):
+    if _is_searched_in_stretches(circuit):
 
         def anneal_stretch(part: Circuit, share: float) -> Ints:
             order, limit = np.arange(part.size), deadline
@@ -73,91 +77,140 @@ def anneal(
 
         return by_stretches(circuit, cycle, _STRETCH, seed, anneal_stretch, deadline)
 
-    rules, rng = _rules_of(circuit), np.random.default_rng(seed)
-    scale, penalty, tolerance = _scales(rules, cycle)
-    route, removal = new_route(cycle, 10 * penalty, new_stream(seed)), new_removal(size)
-    history = History(route.lap.copy(), route.lap.copy(), np.array([np.inf, penalty / 10]))
-    # Where stops can move far, large changes pay. Swaps suit costs that have no geometry.
-    removed = int(np.clip(rules.longest_stretch // 3, 15, 60))
-    moves = Moves(removed, 10 if rules.is_symmetric else int(rng.choice([10, 70])), 30)
-    rules = rules._replace(tolerance=tolerance)
+    rules, route, hot, cold = _set_up(circuit, cycle, seed)
+    hot, cold = heat * hot, SETTINGS.cold * cold
+    prices = route.sums[2:] / 100
+    history = History(
+        route.lap.copy(), route.dials.copy(), route.lap.copy(), np.full(1, np.inf), prices
+    )
+    changes, removal = _changes(circuit, rules, seed), new_removal(size)
+    true_rules, rules = rules, _stormy(rules, seed)
+    mix = _mix(circuit, rules)
+    share = SETTINGS.move_share if len(rules.costs) else 1.0
     per_slice = int(min(_EFFORT_PER_SLICE, effort / _FEWEST_SLICES)) + 1
     seconds, spent, progress = deadline.remaining(), 0, 0.0
     while progress < 1 and not deadline.has_passed():
-        temperature = scale * heat * (_COLD / heat) ** progress
-        advance(rules, route, removal, history, moves, per_slice, temperature)
+        temperature = hot * (cold / hot) ** progress
+        if rules is not true_rules and progress >= SETTINGS.storm_until:
+            rules, history.best_value[0] = true_rules, np.inf
+        if share < 1:
+            make_changes(
+                rules, route, removal, history, changes, int((1 - share) * per_slice), temperature
+            )
+        if share > 0:
+            make_moves(rules, route, history, changes, mix, int(share * per_slice), temperature)
         spent += per_slice
         progress = spent / effort
         if cools_by_clock and seconds < math.inf:
             progress = max(progress, 1 - deadline.remaining() / seconds)
-        if ends_on_time and history.values[BEST] < np.inf:
+        if ends_on_time and history.best_value[0] < np.inf:
             break
-    return (history.best if history.values[BEST] < np.inf else history.accepted)[:-1]
+    lap = history.best if history.best_value[0] < np.inf else route.lap
+    return lap[: 1 + (lap[1:] == lap[0]).argmax()]
 
 
-def _scales(rules: Rules, cycle: Ints) -> tuple[float, float, float]:
-    """A typical cost, a typical cost of time, and the rounding of the route's value."""
-    arcs = tuple(arcs_of(cycle).T)
-    legs = rules.costs[arcs]
-    extras = legs - rules.costs.min(axis=1)[cycle].min()
-    # The few dearest arcs may be missing, or marked as forbidden.
-    extras = extras[extras <= 100 * np.quantile(extras, 0.75)]
-    scale = float(extras.mean() or np.abs(legs).min() or 1.0)
-    size = np.abs(legs).max()
-    if not rules.has_times:
-        return scale, 0.0, _ROUNDING * size
-    time = float(np.quantile(rules.durations[arcs], 0.75) or 1.0)
-    return scale, scale / time, _ROUNDING * (size + (scale / time + 1) * time * len(cycle))
+def _is_searched_in_stretches(circuit: Circuit) -> bool:
+    if circuit.day is not None or circuit.size <= _MOST_WHOLE_NODES:
+        return False
+    return circuit.size > MOST_NODES or farthest_move(circuit) < SETTINGS.longest_stretch
 
 
-def _farthest_move(circuit: Circuit) -> int:
-    first, last = implications_of(circuit).position_range(circuit.home or 0)
-    return max(0, int((last - first).max())) + 3
-
-
-def _rules_of(circuit: Circuit) -> Rules:
-    if circuit not in _known:
-        _known[circuit] = _new_rules(circuit)
-    return _known[circuit]
-
-
-def _new_rules(circuit: Circuit) -> Rules:
-    size, implied, timing = circuit.size, implications_of(circuit), circuit.timing
-    costs, missing_cost = circuit.matrix(), missing_cost_of(circuit)
-    durations, opens, closes = np.zeros((0, 0)), np.zeros(0), np.zeros(0)
-    if timing is not None:
-        opens, closes, too_long = timing.opens, timing.closes, 2 * timing.closes.max() + 1
-        durations = np.minimum(circuit.durations(*np.ogrid[:size, :size]), too_long)
-        if timing.minimizes_finish:
-            costs, missing_cost = (
-                np.where(costs < np.inf, _TIE_WEIGHT * durations, np.inf),
-                too_long,
-            )
-    costs = np.minimum(costs, missing_cost)
-    is_symmetric = np.array_equal(costs, costs.T)
-    pairs = circuit.closure.direct_pairs
-    both = np.concatenate([pairs, pairs[:, ::-1] + np.array([size, 0], dtype=np.int64)])
-    both = both[np.argsort(both[:, 0], kind="stable")]
-    return Rules(
-        costs=costs,
-        costs_into=costs if is_symmetric else costs.T.copy(),
-        is_symmetric=is_symmetric,
-        has_times=timing is not None,
-        durations=durations,
-        opens=opens,
-        closes=closes,
-        finish_weight=float(circuit.minimizes_finish),
-        partners=circuit.partners(),
-        first_bound=np.searchsorted(both[:, 0], np.arange(2 * size + 1)),
-        bound=both[:, 1].copy(),
-        neighbours=_neighbours(np.where(implied.costs < np.inf, costs, np.inf)),
-        longest_stretch=min(size, _LONGEST_STRETCH, _farthest_move(circuit)),
-        tolerance=0.0,
+def _changes(circuit: Circuit, rules: Rules, seed: int) -> Changes:
+    """Where stops can move far, large changes pay. Swaps suit costs that have no geometry."""
+    swaps = 10 if rules.is_reversible else int(np.random.default_rng(seed).choice([10, 70]))
+    is_plain = circuit.day is None and SETTINGS.descent > 0
+    return Changes(
+        most_removed=SETTINGS.removed
+        if circuit.day
+        else int(np.clip(rules.longest_stretch // 3, 15, 60)),
+        most_offered=SETTINGS.offered if circuit.is_optional.any() else 0,
+        swap_percent=swaps if is_plain else 0,
+        descent_percent=SETTINGS.descent if is_plain else 0,
+        along_percent=0 if rules.times == UNTIMED else SETTINGS.along,
+        turns_dials=rules.times == BY_WALKS and bool(np.ptp(rules.dial_ranges, axis=1).any()),
     )
 
 
-def _neighbours(costs: np.ndarray) -> Ints:
-    """Each node, and then those that it can be next to most cheaply."""
-    closeness = np.minimum(costs, costs.T)
-    np.fill_diagonal(closeness, -np.inf)
-    return smallest_columns(closeness, _NEIGHBOURS)
+def _stormy(rules: Rules, seed: int) -> Rules:
+    rng, prizes = np.random.default_rng(seed), rules.prizes.copy()
+    for _ in range(rng.integers(SETTINGS.storms + 1)):
+        region = rules.neighbours[
+            rng.integers(len(prizes)), : 3 + int(len(prizes) * rng.random() / 5)
+        ]
+        prizes[region] *= rng.choice([0.01, 3])
+    return rules._replace(prizes=prizes)
+
+
+def _mix(circuit: Circuit, rules: Rules) -> Ints:
+    rng = np.random.default_rng(0)
+    on_route = np.array(SETTINGS.on_route, dtype=float)
+    on_route[0] *= circuit.is_optional.any()
+    on_route[[1, 4]] *= 1 if rules.is_reversible else 0.1
+    on_route[2] *= rules.times != UNTIMED
+    kinds = [rng.choice(len(w), 256, p=w / w.sum()) for w in (on_route, np.array(SETTINGS.out))]
+    reach = (SETTINGS.reach ** (rng.random(256) ** SETTINGS.skew)).astype(int) - 1
+    return np.column_stack([*kinds, reach])
+
+
+def _set_up(circuit: Circuit, cycle: Ints, seed: int) -> tuple[Rules, Route, float, float]:
+    """The rules and the route, and the largest and the smallest scale of the route's costs."""
+    rules, dials = rules_of(circuit), rules_of(circuit).dial_ranges[:, 1].copy()
+    arcs = cycle, np.roll(cycle, -1)
+    legs = (
+        rules.costs[arcs]
+        if len(rules.costs)
+        else circuit.prices(*arcs).clip(max=rules.missing_cost)
+    )
+    extra = _typical_extra(
+        legs,
+        float(rules.costs[rules.neighbours[:, 0], rules.neighbours[:, 1]].min())
+        if len(rules.costs)
+        else 0.0,
+    )
+    if circuit.day is None:
+        extra = _typical_extra(
+            legs, float(np.where(np.eye(circuit.size, dtype=bool), np.inf, rules.costs).min())
+        )
+    scale = rules.arc_weight * extra
+    lost = np.delete(rules.prizes, cycle)
+    hot = cold = scale
+    if lost.any():
+        prize = SETTINGS.prize_scale * float(np.median(lost[lost > 0]))
+        hot = max(scale, prize)
+        cold = min(scale, prize) if circuit.measure != "penalties" else prize
+    if circuit.timing is not None and circuit.day is not None:
+        rows = schedule_of(circuit.timing, circuit.day, cycle)
+        dials[0] = np.clip(rows[0]["begin"], *rules.dial_ranges[0])
+        late = np.array(
+            [
+                rules.late_costs[row["city"]]
+                if row.get("late") and circuit.day.is_soft[row["city"]]
+                else 0.0
+                for row in rows
+            ]
+        )
+        travel = circuit.durations(*arcs) - circuit.timing.service[cycle]
+        slope = late[::-1].cumsum().mean() + (
+            float(np.median(circuit.day.late_costs[circuit.day.is_soft])) if late.any() else 0
+        )
+        timed = SETTINGS.time_scale * slope * _typical_extra(travel[travel < np.inf], 0.0)
+        hot, cold = hot + timed, cold + timed
+    else:
+        dials[0] = rules.dial_ranges[0, 0]
+    prices = np.array([10 * hot / rules.time_unit, SETTINGS.give * hot / rules.give])
+    tolerance = _ROUNDING * (
+        np.abs(legs).max()
+        + (prices[0] / 10 + 1) * rules.time_unit * len(cycle) * (rules.times != UNTIMED)
+    )
+    route = new_route(circuit.size, cycle, dials, prices, new_stream(seed))
+    return rules._replace(tolerance=float(tolerance)), route, hot, cold
+
+
+def _typical_extra(legs: Floats, least: float) -> float:
+    """By how much an arc of the route costs more than the cheapest of all."""
+    extras = (legs - least).clip(min=0)
+    if not len(extras):
+        return 1.0
+    # The few dearest arcs may be missing, or marked as forbidden.
+    extras = extras[extras <= 100 * np.quantile(extras, 0.75)]
+    return float(extras.mean() or np.abs(legs).min() or 1.0)

@@ -1,0 +1,128 @@
+"""Changes a route, and says what it is worth to the search."""
+
+import math
+
+from corridor_mip.core.arrays import Ints
+from corridor_mip.core.jit import inline_kernel, inner_kernel
+from corridor_mip.tours.heuristics.annealing.route_state import (
+    BY_STRETCHES,
+    BY_WALKS,
+    COUNT,
+    EFFORT,
+    FINE,
+    LENGTH,
+    LENGTH_PRICE,
+    LOST,
+    TIME,
+    WARP,
+    WARP_PRICE,
+    Route,
+    Rules,
+    cost_of,
+)
+from corridor_mip.tours.heuristics.annealing.stretches import refresh_stretches, stretched_cost
+from corridor_mip.tours.heuristics.annealing.walks import refresh_walk, walked_cost
+from corridor_mip.tours.problem.costs import NONE
+
+
+@inline_kernel
+def value_of(rules: Rules, route: Route) -> float:
+    """With the prices of what the route breaks."""
+    sums = route.sums
+    return length_cost(rules, route, sums[LENGTH]) + sums[LOST] + present_time_cost(rules, route)
+
+
+@inline_kernel
+def length_cost(rules: Rules, route: Route, length: float) -> float:
+    """`max_cost` has an augmented Lagrangian: a price, which rises as the length does."""
+    pressure = max(0.0, 1 + (length - rules.max_cost) / rules.give)
+    return rules.arc_weight * length + route.sums[LENGTH_PRICE] * rules.give * pressure**2 / 2
+
+
+@inline_kernel
+def length_price(rules: Rules, route: Route) -> float:
+    """The slope of `length_cost`."""
+    pressure = max(0.0, 1 + (route.sums[LENGTH] - rules.max_cost) / rules.give)
+    return rules.arc_weight + route.sums[LENGTH_PRICE] * pressure
+
+
+@inline_kernel
+def present_time_cost(rules: Rules, route: Route) -> float:
+    end = route.before[len(route.before) - 1]
+    spent = rules.finish_weight * end[TIME] - rules.leaving_weight * route.dials[0]
+    return spent + end[FINE] + route.sums[WARP_PRICE] * end[WARP]
+
+
+@inline_kernel
+def trial_time_cost(
+    rules: Rules, route: Route, left: int, count: int, right: int, limit: float
+) -> float:
+    """With the first `count` nodes of `trial` between these places. Past `limit` it may be inf."""
+    if rules.times == BY_WALKS:
+        return walked_cost(rules, route, left, count, right, limit)
+    return stretched_cost(rules, route, left, count, right) if rules.times == BY_STRETCHES else 0.0
+
+
+@inline_kernel
+def is_late(route: Route) -> bool:
+    return route.before[len(route.before) - 1, WARP] > 0
+
+
+@inner_kernel
+def splice(route: Route, left: int, nodes: Ints, right: int) -> None:
+    """Put these nodes in place of those between two places. It refreshes nothing."""
+    lap, position, last = route.lap, route.position, route.counters[COUNT]
+    shift = left + 1 + len(nodes) - right
+    for place in range(left + 1, right):
+        position[lap[place]] = NONE
+    if shift > 0:
+        for place in range(last, right - 1, -1):
+            lap[place + shift], position[lap[place]] = lap[place], place + shift
+    elif shift < 0:
+        for place in range(right, last + 1):
+            lap[place + shift], position[lap[place]] = lap[place], place + shift
+    for index in range(len(nodes)):
+        lap[left + 1 + index], position[nodes[index]] = nodes[index], left + 1 + index
+    position[lap[0]], route.counters[COUNT] = 0, last + shift
+    route.counters[EFFORT] += len(nodes) + (last - right) * (shift != 0) // 2
+
+
+@inner_kernel
+def refresh(rules: Rules, route: Route, low: int, high: int) -> None:
+    """Bring legs and times up to date after the arcs that leave `low` to `high` have changed."""
+    for place in range(low, high + 1):
+        route.legs[route.lap[place]] = cost_of(rules, route.lap[place], route.lap[place + 1])
+    route.counters[EFFORT] += high - low + 1
+    refresh_times(rules, route, low, high)
+
+
+@inner_kernel
+def refresh_times(rules: Rules, route: Route, low: int, high: int) -> None:
+    if rules.times == BY_STRETCHES:
+        refresh_stretches(rules, route, low, high)
+    elif rules.times == BY_WALKS:
+        refresh_walk(rules, route, low)
+
+
+@inner_kernel
+def add_up(rules: Rules, route: Route) -> None:
+    """The length and the lost prizes, from fresh legs. A required stop must not be out."""
+    length, lost = 0.0, 0.0
+    for node in range(len(route.legs)):
+        is_out = route.position[node] == NONE
+        length += 0.0 if is_out else route.legs[node]
+        lost += rules.prizes[node] if is_out else 0.0
+    route.sums[LENGTH], route.sums[LOST] = length, lost
+    route.counters[EFFORT] += len(route.legs) // 2
+
+
+@inline_kernel
+def objective_of(rules: Rules, route: Route) -> float:
+    """Infinite if the route passes a limit. One on missing arcs comes after all others."""
+    length = route.sums[LENGTH]
+    if is_late(route) or length > rules.max_cost:
+        return math.inf
+    if length > rules.missing_cost / 2:
+        return 1e100 * length
+    weight = 1.0 if rules.counts_arcs else 1e-6 * length_price(rules, route)  # to break ties
+    return weight * length + route.sums[LOST] + present_time_cost(rules, route)

@@ -1,0 +1,91 @@
+"""Checks a move against one hard window a stop in constant time.
+
+A route may be late. It then travels back in time to the closing of the window, and pays for that
+*time warp* (Nagata, Bräysy and Dullaert, 2010). Any stretch of stops is summed up by four numbers,
+from which those of two joined stretches follow (Vidal and others, 2013).
+"""
+
+from corridor_mip.core.jit import inline_kernel
+from corridor_mip.tours.heuristics.annealing.route_state import (
+    COUNT,
+    EFFORT,
+    TIME,
+    WARP,
+    WARP_PRICE,
+    Route,
+    Rules,
+)
+
+# (earliest, latest, span, warp). Reached at time t, a stretch begins its last service at
+# ``clip(t, earliest, latest) + span``, and has a time warp of ``warp + max(0, t - latest)``.
+Stretch = tuple[float, float, float, float]
+
+
+@inline_kernel
+def stop(rules: Rules, node: int) -> Stretch:
+    return rules.opens[node], rules.closes[node], 0.0, 0.0
+
+
+@inline_kernel
+def joined(first: Stretch, time: float, second: Stretch) -> Stretch:
+    """One stretch, then an arc of this duration, then the other."""
+    ahead = first[2] + time
+    wait = max(second[0] - ahead - first[1], 0.0)
+    warp = max(first[0] + ahead - second[1], 0.0)
+    earliest = max(second[0] - ahead, first[0]) - wait
+    latest = min(second[1] - ahead, first[1]) + warp
+    return earliest, latest, ahead + second[2] + wait - warp, first[3] + second[3] + warp
+
+
+@inline_kernel
+def rest_from(rules: Rules, route: Route, place: int) -> Stretch:
+    node = route.lap[place]
+    if place == route.counters[COUNT]:
+        return stop(rules, node)
+    return route.after[node, 0], route.after[node, 1], route.after[node, 2], route.after[node, 3]
+
+
+@inline_kernel
+def time_cost(rules: Rules, route: Route, last: int, time: float, rest: Stretch) -> float:
+    """What time adds to the value of a route that is as it is up to `last`, and goes on so."""
+    arrival = route.before[last, TIME] + time
+    warp = route.before[last, WARP] + rest[3] + max(arrival - rest[1], 0.0)
+    finish = min(max(arrival, rest[0]), rest[1]) + rest[2]
+    return route.sums[WARP_PRICE] * warp + rules.finish_weight * finish
+
+
+@inline_kernel
+def stretched_cost(rules: Rules, route: Route, left: int, count: int, right: int) -> float:
+    """Likewise, with the first `count` nodes of `trial` between these two places."""
+    rest, head = rest_from(rules, route, right), route.lap[right]
+    for index in range(count - 1, -1, -1):
+        node = route.trial[index]
+        rest, head = joined(stop(rules, node), rules.durations[node, head], rest), node
+    route.counters[EFFORT] += 4 * count
+    return time_cost(rules, route, route.lap[left], rules.durations[route.lap[left], head], rest)
+
+
+@inline_kernel
+def refresh_stretches(rules: Rules, route: Route, low: int, high: int) -> None:
+    """Waiting absorbs a change, so the times are followed only until they are as they were."""
+    lap, before, count = route.lap, route.before, route.counters[COUNT]
+    before[lap[0], TIME] = rules.opens[lap[0]]
+    time, warp = before[lap[low], TIME], before[lap[low], WARP]
+    for place in range(low + 1, count + 1):
+        node = lap[place]
+        time = max(time + rules.durations[lap[place - 1], node], rules.opens[node])
+        warp += max(time - rules.closes[node], 0.0)
+        time, row = min(time, rules.closes[node]), node if place < count else len(before) - 1
+        if place > high and time == before[row, TIME] and warp == before[row, WARP]:
+            break
+        before[row, TIME], before[row, WARP] = time, warp
+        route.counters[EFFORT] += 2
+    rest = rest_from(rules, route, high + 1)
+    for place in range(high, 0, -1):
+        node = lap[place]
+        rest = joined(stop(rules, node), rules.durations[node, lap[place + 1]], rest)
+        if place < low and rest == rest_from(rules, route, place):
+            break
+        for index in range(4):
+            route.after[node, index] = rest[index]
+        route.counters[EFFORT] += 3

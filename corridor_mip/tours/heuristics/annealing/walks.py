@@ -1,0 +1,199 @@
+"""Checks a move against all rules of time, by following the route from where it changes.
+
+When to leave and when to rest are *dials*, which the search turns at random. So one walk gives the
+times. Past the change, the slope and the slack of the rest bound its cost in constant time, and
+most walks end there. A hard limit is passed at the price of a time warp, as in `stretches`.
+"""
+
+import math
+
+import numpy as np
+
+from corridor_mip.core.jit import inline_kernel, inner_kernel
+from corridor_mip.core.random_numbers import draw_below
+from corridor_mip.tours.heuristics.annealing.route_state import (
+    BREAKS,
+    BUSY,
+    COUNT,
+    EFFORT,
+    FINE,
+    NEW,
+    RATE,
+    TIME,
+    WAIT,
+    WARP,
+    WARP_PRICE,
+    Pieces,
+    Route,
+    Rules,
+    duration_of,
+)
+from corridor_mip.tours.problem.costs import NONE
+
+# Columns of `Route.after`: what a unit of delay costs the rest, and how much delay adds no warp.
+_SLOPE, _SLACK = range(2)
+
+
+@inline_kernel
+def walked_cost(
+    rules: Rules, route: Route, left: int, count: int, right: int, limit: float
+) -> float:
+    """What time adds with the first `count` nodes of `trial` between these two places.
+
+    It is infinite as soon as it promises to pass `limit`.
+    """
+    before, price, tail = route.before, route.sums[WARP_PRICE], route.lap[left]
+    end, last = before[len(before) - 1], route.counters[COUNT]
+    time, breaks = before[tail, TIME], int(before[tail, BREAKS])
+    cost = before[tail, FINE] + price * before[tail, WARP] - rules.leaving_weight * route.dials[0]
+    for place in range(right - count, last + 1):
+        head = route.trial[place - right + count] if place < right else route.lap[place]
+        time, warp, fine, breaks, _ = _visit(rules, route, tail, head, time, breaks)
+        cost, tail = cost + fine + price * warp, head
+        route.counters[EFFORT] += 3
+        if right <= place < last and breaks == before[head, BREAKS]:
+            delay, later_warp = time - before[head, TIME], end[WARP] - before[head, WARP]
+            later_warp += max(delay - route.after[head, _SLACK], min(delay, 0.0), -later_warp)
+            least = cost + end[FINE] - before[head, FINE] + rules.finish_weight * end[TIME]
+            least += delay * route.after[head, _SLOPE] + price * later_warp
+            if delay == 0:
+                return least
+            if least >= limit:
+                return math.inf
+        elif cost + rules.finish_weight * time >= limit:
+            return math.inf
+    return cost + rules.finish_weight * time
+
+
+@inline_kernel
+def least_cost(
+    rules: Rules, route: Route, new: int, left: int, right: int, pieces: Pieces
+) -> float:
+    """About the least that time adds with these pieces between two places, in constant time.
+
+    It takes no break, and lateness is convex in a piece's delay.
+    """
+    before, lap, price, count = (
+        route.before,
+        route.lap,
+        route.sums[WARP_PRICE],
+        route.counters[COUNT],
+    )
+    tail = lap[left]
+    time, cost = before[tail, TIME], before[tail, FINE] + price * before[tail, WARP]
+    for piece in range(4):
+        first, last = (pieces[2 * piece], pieces[2 * piece + 1]) if piece < 3 else (right, count)
+        if first == NONE:
+            continue
+        head = new if first == NEW else lap[first]
+        time = max(time + duration_of(rules, tail, head), rules.opens[head])
+        if time > rules.due[head]:
+            is_soft = rules.late_costs[head] < math.inf
+            cost += (rules.late_costs[head] if is_soft else price) * (time - rules.due[head])
+            time = time if is_soft else rules.due[head]
+        tail = new if first == NEW else lap[last]
+        if first == last:
+            continue
+        start, end = before[head], before[tail if last < count else len(before) - 1]
+        busy, fine, delay = (
+            abs(end[BUSY] - start[BUSY]),
+            end[FINE] - start[FINE],
+            time - start[TIME],
+        )
+        time += busy - abs(end[WARP] - start[WARP])
+        if first < last and end[TIME] - start[TIME] <= busy + rules.tolerance:
+            cost += max(fine + delay * (end[RATE] - start[RATE]), 0.0)
+        elif first < last and delay >= 0:
+            cost, time = cost + fine, max(time, end[TIME])
+        if piece == 3:
+            cost += price * max(delay - route.after[head, _SLACK], 0.0)
+    return cost + rules.finish_weight * time - rules.leaving_weight * route.dials[0]
+
+
+@inner_kernel
+def refresh_walk(rules: Rules, route: Route, low: int) -> None:
+    lap, before, count = route.lap, route.before, route.counters[COUNT]
+    before[lap[0], TIME] = _begin(rules, lap[0], route.dials[0])
+    row = before[lap[low]]
+    time, all_warp, all_fines, breaks = row[TIME], row[WARP], row[FINE], int(row[BREAKS])
+    busy, rate = row[BUSY], row[RATE]
+    for place in range(low + 1, count + 1):
+        time, warp, fine, breaks, wait = _visit(
+            rules, route, lap[place - 1], lap[place], time, breaks
+        )
+        all_warp, all_fines = all_warp + warp, all_fines + fine
+        row = before[lap[place] if place < count else len(before) - 1]
+        row[TIME], row[WARP], row[FINE] = time, all_warp, all_fines
+        busy += duration_of(rules, lap[place - 1], lap[place])
+        rate += rules.late_costs[lap[place]] if fine > 0 else 0.0
+        row[BREAKS], row[WAIT], row[BUSY], row[RATE] = breaks, wait, busy, rate
+    slope, slack = rules.finish_weight, max(route.dials[0] + rules.max_duration - time, 0.0)
+    for place in range(count, 0, -1):
+        node, tail = lap[place], lap[place - 1]
+        row = before[node if place < count else len(before) - 1]
+        slack = min(slack, max(rules.closes[node] - row[TIME], 0.0)) + row[WAIT]
+        if row[TIME] >= rules.due[node]:
+            slope = slope + rules.late_costs[node] if rules.late_costs[node] < math.inf else 0.0
+        slope = 0.0 if row[WAIT] > 0 else slope
+        route.after[tail, _SLOPE], route.after[tail, _SLACK] = slope, slack
+    route.counters[EFFORT] += 3 * (count - low) + 2 * count
+
+
+@inner_kernel
+def turn_dial(rules: Rules, route: Route) -> None:
+    """Set one at random, or leave later by what the route waits first."""
+    stream, dials = route.stream, route.dials
+    dial = draw_below(stream, len(dials))
+    low, high = rules.dial_ranges[dial, 0], rules.dial_ranges[dial, 1]
+    span = min(high - low, route.before[len(route.before) - 1, TIME] - low + rules.time_unit)
+    step = span * (draw_below(stream, 2001) - 1000) / (1000 << draw_below(stream, 8))
+    if dial == 0 and draw_below(stream, 2):
+        for place in range(route.counters[COUNT] - 1, 0, -1):
+            wait = route.before[route.lap[place], WAIT]
+            step = min(wait, route.after[route.lap[0], _SLACK]) if wait > 0 else step
+    if rules.timing.is_whole:
+        step = np.ceil(step) if step > 0 else np.floor(step)
+    dials[dial] = min(max(dials[dial] + step, low), high)
+    dials[0] = min(_begin(rules, route.lap[0], dials[0]), rules.dial_ranges[0, 1])
+    refresh_walk(rules, route, 0)
+
+
+@inline_kernel
+def _visit(
+    rules: Rules, route: Route, tail: int, head: int, time: float, breaks: int
+) -> tuple[float, float, float, int, float]:
+    """From the service at `tail` to that at `head`. The result is in the columns of `before`."""
+    is_return, is_first = head == route.lap[0], rules.is_open and tail == route.lap[0]
+    unhindered = arrival = time + duration_of(rules, tail, head)
+    begin, warp, fine = arrival if is_return else _begin(rules, head, arrival), 0.0, 0.0
+    if breaks < len(rules.breaks) and not is_first:
+        free, stay = time + rules.timing.service[tail], rules.timing.service[head]
+        while breaks < len(rules.breaks):
+            earliest, latest = rules.breaks[breaks, 0], rules.breaks[breaks, 1]
+            length = rules.breaks[breaks, 2]
+            rested = max(arrival, earliest) + length
+            can_wait = begin <= latest if is_return else begin + stay <= route.dials[breaks + 1]
+            if can_wait and rested > begin:
+                break
+            warp += max(free - latest, 0.0)
+            free, arrival, unhindered = max(free, earliest) + length, rested, unhindered + length
+            begin, breaks = arrival if is_return else _begin(rules, head, arrival), breaks + 1
+    wait = begin - unhindered
+    if begin > rules.due[head]:
+        if rules.late_costs[head] < math.inf and not is_first:
+            fine = rules.late_costs[head] * (begin - rules.due[head])
+        else:
+            warp, begin = warp + begin - rules.due[head], rules.due[head]
+    if is_return:
+        warp += max(begin - route.dials[0] - rules.max_duration, 0.0)
+    return begin, warp, fine, breaks, wait
+
+
+@inline_kernel
+def _begin(rules: Rules, node: int, arrival: float) -> float:
+    if not len(rules.first_window):
+        return max(arrival, rules.opens[node])
+    window = rules.first_window[node]
+    while window + 1 < rules.first_window[node + 1] and arrival > rules.windows[window, 1]:
+        window += 1
+    return max(arrival, rules.windows[window, 0])
