@@ -20,7 +20,7 @@ from corridor_mip.formats.files import about, as_path, replacing, require_writab
 from corridor_mip.formats.solutions.choice import form_of
 from corridor_mip.formats.solutions.documents import strict_json
 from corridor_mip.methods import as_method
-from corridor_mip.tours.problem.route_problem import times_of
+from corridor_mip.tours.problem.route_problem import circuit_of, times_of
 
 _PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 _CORRIDOR_FORMS = ("limit_jumps", "cyclic", "max_width")
@@ -114,6 +114,8 @@ def _problem(arguments: Namespace) -> Any:
             "--latency takes the costs as times: use none of the flags for times, "
             "and --no-time-windows if the file has windows"
         )
+    if arguments.latency and circuit_of(problem).is_optional.any():
+        raise InputError("--latency visits every city: pass --no-prizes if the file has prizes")
     return cm.Latency(problem) if arguments.latency else problem
 
 

@@ -69,6 +69,7 @@ def test_flags_state_the_day(run, flags, objective):
         ("--prizes score", "'score' does not name one column"),
         ("--prizes 3 --no-prizes", "--no-prizes contradicts --prizes 3"),
         ("--breaks 12 13:00 30", "--breaks: '12 13:00' mixes a number with a time of day"),
+        ("--latency --no-time-windows", "pass --no-prizes"),
         ("--max-duration long", "--max-duration: 'long' is not a time"),
     ],
 )

@@ -194,5 +194,5 @@ def _looks_like_times(name: str, cells: Sequence[str]) -> bool:
     if _role(name) in (PRIZE, LATE):
         return False
     is_named_so = _role(name) or _HINTS_AT_TIME.fullmatch(_bare(_UNIT.sub("", name.casefold())))
-    has_digits = 2 * sum(cell[0].isdigit() or cell[0] == "[" for cell in entries) >= len(entries)
+    has_digits = 2 * sum(bool(re.match(r"\d|\[.*\d", cell)) for cell in entries) >= len(entries)
     return _has_clock(entries) or (bool(is_named_so) and has_digits)
