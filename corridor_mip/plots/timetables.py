@@ -41,13 +41,13 @@ def draw_timetable(tsp: TSP, times: Times, solution: Any, ax: Axes | None) -> Ax
     is_tall = len(listed) > _MOST_ROWS_ON_A_PAGE
     ax = axes_or_new(ax, (14 if is_tall else 9, chart_height(len(listed))))
 
-    owners, windows = _by_row([times.day.windows_of(city) for city in listed])
+    owners, windows = _by_row([times.day.windows_of(city) for city in listed.tolist()])
     has_window = (windows != [0, math.inf]).any(axis=1)
     for is_meant, colour, label in (
         (has_window & (owners < len(stops)), BAND, "window"),
         (has_window & (owners >= len(stops)), _UNUSED, "window, left out"),
     ):
-        _bars(ax, owners[is_meant], *np.clip(windows[is_meant], left, right).T, 0.42, colour, label)
+        _bars(ax, owners[is_meant], np.clip(windows[is_meant], left, right), 0.42, colour, label)
     setting_out = np.append(arrivals[0], departures[:-1])
     for starts, ends, half_height, colour, label in (
         (setting_out, arrivals, 0.08, _TRAVEL, "travel"),
@@ -55,9 +55,9 @@ def draw_timetable(tsp: TSP, times: Times, solution: Any, ax: Axes | None) -> Ax
         (begins, departures, 0.3, _SERVICE, "service"),
     ):
         lasts = ends > starts
-        _bars(ax, rows[lasts], starts[lasts], ends[lasts], half_height, colour, label)
+        _bars(ax, rows[lasts], np.column_stack([starts, ends])[lasts], half_height, colour, label)
     resting, breaks = _by_row([stop.get("breaks", ()) for stop in stops])
-    _bars(ax, resting, *np.minimum(breaks, right).T, 0.24, _BREAK, "break")
+    _bars(ax, resting, np.minimum(breaks, right), 0.24, _BREAK, "break")
     ax.vlines(departures[:-1], rows[:-1], rows[1:], _TRAVEL, lw=0.5, label="to the next stop")
 
     points_per_row = 72 * 0.85 * ax.bbox.height / ax.figure.dpi / len(listed)
@@ -100,13 +100,11 @@ def _span(table: Floats, windows: Floats) -> tuple[float, float]:
     return first - 0.02 * length, last + 0.04 * length
 
 
-def _bars(
-    ax: Axes, rows: Any, starts: Floats, ends: Floats, half_height: float, colour: str, label: str
-) -> None:
+def _bars(ax: Axes, rows: Any, spans: Floats, half_height: float, colour: str, label: str) -> None:
     """One collection, as a patch per stop takes seconds on a long route."""
     if len(rows):
         heights = rows[:, np.newaxis] + half_height * np.array([-1, -1, 1, 1])
-        corners = np.stack([np.column_stack([starts, ends, ends, starts]), heights], axis=2)
+        corners = np.stack([spans[:, [0, 1, 1, 0]], heights], axis=2)
         ax.add_collection(PolyCollection(list(corners), color=colour, lw=0.5, label=label))
 
 

@@ -47,7 +47,7 @@ class RouteForm(OrderForm):
         tsp, legs = self.tsp, self.tsp.legs(solution)
         passed = [*solution, solution[0]] if self.times and tsp.closed else solution
         cities = [*passed, *self._left_out(solution)]
-        so_far = [*accumulate(legs, initial=0), 0][: len(passed)]  # the start alone has no legs
+        so_far = list(accumulate(legs, initial=0))[: len(passed)]
         stops = tsp.schedule(solution) if self.times else []
         total = "arrival" if isinstance(self.problem, Latency) else "cost_so_far"
         return [

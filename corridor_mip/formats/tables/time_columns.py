@@ -164,7 +164,7 @@ def _has_ranges(cells: Sequence[str]) -> bool:
 
 def _has_clock(cells: Sequence[str]) -> bool:
     ends = [
-        end for cell in _entries(cells) for pair in windows_in(cell) or [[cell]] for end in pair
+        end for cell in _entries(cells) for pair in windows_in(cell) or [(cell, "")] for end in pair
     ]
     return 2 * sum(clock_minutes(end) is not None for end in ends) >= max(1, len(_entries(ends)))
 
