@@ -31,13 +31,16 @@ class DP(TimedMethod):
     Under time windows, with a beam, or in a wide corridor with precedences, it keeps labels of cost
     and time for just the states that it reaches. Ties other than the incumbent then go either way.
 
+    The labels take every rule of a working day, such as prizes, limits, late costs and breaks, and
+    the step is exact under any combination of them.
+
     Parameters
     ----------
     memory_limit
         Bytes that a step may use. A corridor that needs more raises `LimitError`.
     beam
-        For a route: keep at most this many labels at each stage, those with the best lower bound.
-        The step is exact only if none was dropped.
+        For a route: keep at most this many labels at each stage, those with the best lower bound,
+        or on a working day the best estimate. The step is exact only if none was dropped.
 
     Examples
     --------

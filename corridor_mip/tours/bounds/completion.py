@@ -71,11 +71,14 @@ def weights_of(circuit: Circuit) -> Floats:
 
 
 def by_assignment(circuit: Circuit) -> Completion:
+    return by_assignment_of(weights_of(circuit), circuit.home or 0)
+
+
+def by_assignment_of(costs: Floats, home: int) -> Completion:
     """From the duals of the assignment problem: the middle of two extreme ones."""
     with clock.paused():
         from scipy.optimize import linear_sum_assignment
 
-    costs, home = weights_of(circuit), circuit.home or 0
     exists = costs < np.inf
     largest = np.abs(costs[exists]).max(initial=1.0)
     finite = np.minimum(costs, 2 * len(costs) * largest)

@@ -6,7 +6,8 @@ from corridor_mip.core.arrays import Floats, Ints, inverse, smallest_columns
 from corridor_mip.core.errors import LimitError
 from corridor_mip.tours.bounds.completion import Completion
 from corridor_mip.tours.corridors.position_corridor import PositionCorridor
-from corridor_mip.tours.dp.label_kernels import Lists, Problem
+from corridor_mip.tours.dp.label_kernels import Problem
+from corridor_mip.tours.dp.label_store import Lists, lists_of
 from corridor_mip.tours.problem.circuit import Circuit
 from corridor_mip.tours.problem.costs import NONE
 from corridor_mip.tours.problem.implications import MOST_NODES, Windows, implications_of
@@ -26,7 +27,7 @@ def label_problem(
     size, position, timing = len(cycle), inverse(cycle), circuit.timing
     lap, places = np.append(cycle, cycle[0]), np.arange(size)
     reach = np.minimum(places + corridor.width, size - 1)
-    urgent, latest = _lists(size, np.zeros((0, 2), dtype=np.int64)), np.zeros(0)
+    urgent, latest = lists_of(size, np.zeros((0, 2), dtype=np.int64)), np.zeros(0)
     opens = closes = durations = np.zeros(0)
     if timing is not None:
         opens, closes = timing.opens[cycle], timing.closes[cycle]
@@ -65,9 +66,9 @@ def label_problem(
         closes=closes,
         minimizes_finish=circuit.minimizes_finish,
         reach=reach,
-        predecessors=_lists(size, position[pairs[:, ::-1]]),
-        successors=_lists(size, position[pairs]),
-        partners=_partners(circuit, cycle),
+        predecessors=lists_of(size, position[pairs[:, ::-1]]),
+        successors=lists_of(size, position[pairs]),
+        partners=partners_of(circuit, cycle),
         urgent=urgent,
         latest=latest,
         prices=completion.prices[cycle],
@@ -81,12 +82,7 @@ def width_of(reach: Ints) -> int:
     return int((reach - np.arange(len(reach)))[1:].max(initial=1))
 
 
-def _lists(size: int, pairs: Ints) -> Lists:
-    pairs = pairs[np.lexsort(pairs.T[::-1])]
-    return Lists(np.searchsorted(pairs[:, 0], np.arange(size + 1)), pairs[:, 1].copy())
-
-
-def _partners(circuit: Circuit, cycle: Ints) -> Ints:
+def partners_of(circuit: Circuit, cycle: Ints) -> Ints:
     if not len(circuit.fixed_edges):
         return np.zeros((0, 2), dtype=np.int64)
     partners = circuit.partners()[cycle]

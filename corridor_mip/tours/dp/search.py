@@ -34,9 +34,9 @@ def search(
     corridor = corridor or PositionCorridor(circuit.size)
     if beam is not None and corridor.cyclic:
         raise InputError("a beam needs a first city, which a cyclic corridor lacks")
-    can_sweep = circuit.timing is None and beam is None
+    can_sweep = circuit.timing is None and circuit.day is None and beam is None
     is_wide = fitted(corridor, circuit.size).width > _WIDEST_SWEPT
-    if circuit.size <= 2:
+    if circuit.size <= 2 and circuit.day is None:
         finding = Finding(cycle, is_exact=True)
     elif can_sweep and not (is_wide and len(circuit.precedences)):
         finding = _sweep(circuit, corridor, cycle, deadline, memory_limit)
@@ -58,7 +58,7 @@ def search(
 def sums_are_precise(circuit: Circuit, length: float) -> bool:
     """Whether a DP that adds up arcs can tell a tour of this length from a shorter one."""
     has_no_gains = circuit.has_points or circuit.minimizes_finish
-    if length == math.inf or circuit.has_whole_costs or has_no_gains:
+    if length == math.inf or circuit.has_whole_values or has_no_gains:
         return True
     table = circuit.costs.table
     gains = -table.min(axis=1).sum()  # the diagonal is 0
