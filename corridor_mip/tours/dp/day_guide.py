@@ -5,18 +5,38 @@ time. They prove nothing.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from corridor_mip.core.arrays import Bools, Floats
+from corridor_mip.core.jit import inline_kernel
 from corridor_mip.tours.corridors.lineup import Lineup
-from corridor_mip.tours.dp.day_kernels import Guide
-from corridor_mip.tours.dp.day_problem import binding_day, sums_from
+from corridor_mip.tours.dp.day_labels import Label, best_leaving
+from corridor_mip.tours.dp.day_problem import DayProblem, binding_day, sums_from
 from corridor_mip.tours.problem.circuit import Circuit
 from corridor_mip.tours.problem.timing import arrivals
 
-_MARGINAL_SHARE = 0.5  # of the mean prize per unit, which is what one more unit is taken to earn
+_MARGINAL_SHARE = 0.8  # of the mean prize per unit, which is what one more unit is taken to earn
+_LEGS_TO_DOUBLE = 10.0  # the price of length, so that a beam neither overspends nor hoards it
 _LEGS_OF_DOUBT = 2.0  # a stop that is this near to being due counts as partly late
+
+
+class Guide(NamedTuple):
+    """Estimates what the rest of a route adds to the objective, by position."""
+
+    is_visited: Bools  # by the incumbent
+    length_price: float
+    length_bend: float  # how that price rises with the length beyond the incumbent's `mileages`
+    mileages: Floats
+    leaving_price: float
+    time_prices: Floats  # of a delay to all positions from this one on
+    begins: Floats
+    costs: Floats  # of a visit, with the price of its length
+    durations: Floats
+    costs_to_go: Floats
+    durations_to_go: Floats
+    estimates_from: Floats  # the sum of `estimate_of` from each position on
 
 
 def guide_of(circuit: Circuit, lineup: Lineup, time_weight: float) -> Guide:
@@ -35,9 +55,10 @@ def guide_of(circuit: Circuit, lineup: Lineup, time_weight: float) -> Guide:
     cost_weight = float(day.measure == "cost")
     finish_weight = float(day.measure in ("finish_time", "duration"))
     gains = prizes - cost_weight * length_detours - finish_weight * time_detours
-    length_price = time_price = 0.0
+    length_price = time_price = unused = 0.0
     if day.max_cost < math.inf:
         length_price = _unit_price(gains, is_visited, length_detours, lengths.sum())
+        unused = max(0.0, day.max_cost - lengths.sum())
     if day.max_duration < math.inf or (due < np.inf).any():
         time_price = _unit_price(gains, is_visited, time_detours, begins[-1] - begins[0])
 
@@ -50,6 +71,9 @@ def guide_of(circuit: Circuit, lineup: Lineup, time_weight: float) -> Guide:
     return Guide(
         is_visited=is_visited,
         length_price=length_price,
+        length_bend=length_price
+        / (_LEGS_TO_DOUBLE * abs(lengths[is_visited].mean()) + unused or 1.0),
+        mileages=lengths.cumsum() - lengths[0] + np.linspace(0, unused, len(nodes)),
         leaving_price=float(day.measure == "duration") + time_price * (day.max_duration < math.inf),
         time_prices=time_prices,
         begins=begins,
@@ -59,6 +83,33 @@ def guide_of(circuit: Circuit, lineup: Lineup, time_weight: float) -> Guide:
         durations_to_go=time_to_go,
         estimates_from=sums_from(np.where(is_visited, np.minimum(estimates, prizes), prizes)),
     )
+
+
+@inline_kernel
+def score_of(
+    problem: DayProblem, guide: Guide, stage: int, label: Label, last: int, breaks: int
+) -> float:
+    """Of a label that this stage makes, without the estimates of its open positions."""
+    time = label.time + guide.durations_to_go[last] + problem.rests[breaks, -1, 1]
+    for_time = guide.time_prices[stage + 1] * time - guide.leaving_price * best_leaving(label)
+    excess = label.length - guide.mileages[stage]
+    for_length = guide.length_price * label.length + guide.length_bend * excess * excess / 2
+    return label.cost + guide.costs_to_go[last] + for_time + for_length
+
+
+@inline_kernel
+def estimate_of(problem: DayProblem, guide: Guide, stage: int, position: int, time: float) -> float:
+    """What an open position adds to the score, if the route goes on as the incumbent does."""
+    if not guide.is_visited[position]:
+        return problem.prizes[position]
+    if position == len(problem.nodes) - 1:
+        return 0.0
+    takes = guide.durations[position]
+    price = guide.costs[position] + takes * guide.time_prices[max(position, stage) + 1]
+    lateness = max(guide.begins[position], time + takes) - problem.due[position]
+    if lateness > 0 and problem.late_costs[position] < math.inf:
+        price += problem.late_costs[position] * lateness
+    return min(price, problem.prizes[position])
 
 
 def _shares(arcs: Floats, lineup: Lineup) -> Floats:
@@ -76,10 +127,12 @@ def _shares(arcs: Floats, lineup: Lineup) -> Floats:
 def _unit_price(gains: Floats, is_visited: Bools, detours: Floats, used: float) -> float:
     """Of a limited length or time. It is 0 if no node that is left out would pay to visit."""
     is_wanted = ~is_visited & (gains > 0) & (detours > 0)
-    best_rate = (gains[is_wanted] / detours[is_wanted]).max(initial=0.0)
+    if not is_wanted.any():
+        return 0.0
+    rates = gains[is_wanted] / detours[is_wanted]
     earned = gains[is_visited & (gains < np.inf)].sum()
-    mean_rate = earned / used if earned > 0 and used > 0 else best_rate
-    return float(min(best_rate, _MARGINAL_SHARE * mean_rate))
+    usual = earned / used if earned > 0 and used > 0 else np.median(rates)
+    return float(min(rates.max(), _MARGINAL_SHARE * usual))
 
 
 def _finite(numbers: Floats) -> Floats:

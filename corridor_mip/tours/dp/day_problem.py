@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,14 +11,47 @@ from corridor_mip.core.precision import EPSILON
 from corridor_mip.tours.bounds.completion import Completion, by_assignment_of
 from corridor_mip.tours.corridors.lineup import Lineup
 from corridor_mip.tours.corridors.position_corridor import PositionCorridor
-from corridor_mip.tours.dp.day_kernels import DayProblem
 from corridor_mip.tours.dp.label_problem import partners_of
-from corridor_mip.tours.dp.label_store import lists_of
+from corridor_mip.tours.dp.label_store import Lists, lists_of
 from corridor_mip.tours.problem.circuit import Circuit
+from corridor_mip.tours.problem.costs import Costs
 from corridor_mip.tours.problem.day import GRACE, Day, plain_day, with_grace
-from corridor_mip.tours.problem.timing import no_timing
+from corridor_mip.tours.problem.timing import Timing, no_timing
 
 MOST_FOR_BOUNDS = 128  # nodes. The bounds take cubic time, and prune little on longer routes
+
+
+class DayProblem(NamedTuple):
+    """The corridor and its rules, by position."""
+
+    nodes: Ints
+    costs: Costs
+    timing: Timing
+    is_open: bool
+    reach: Ints  # per frontier: the highest position that may come next
+    span: int  # no position is closed that lies further beyond the frontier
+    ranks: Ints
+    longest_jump: int  # in ranks
+    leaders: Lists  # the positions that cannot be visited after this one
+    partners: Ints  # joined by fixed edges
+    prizes: Floats
+    first_window: Ints
+    windows: Floats
+    due: Floats
+    late_costs: Floats
+    rests: Floats
+    last_leaving: float  # 0 unless the route leaves freely
+    max_cost: float
+    max_duration: float
+    cost_weight: float  # in the objective, as are those of the finish and of the time of leaving
+    finish_weight: float
+    leaving_weight: float
+    latest: Floats  # [i, j]: the time at i after which j is out of reach. One row may serve all i
+    longest: Floats  # likewise for the length
+    prices: Floats  # these two are a `Completion`
+    to_go: Floats
+    prices_from: Floats  # the sum from each position on
+    keys: Ints  # random bits, whose exclusive or is the hash of a set
 
 
 def day_problem(

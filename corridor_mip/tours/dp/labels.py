@@ -16,7 +16,7 @@ from corridor_mip.tours.bounds.completion import Completion, by_assignment
 from corridor_mip.tours.corridors.findings import Finding
 from corridor_mip.tours.corridors.lineup import lineup_of
 from corridor_mip.tours.corridors.position_corridor import PositionCorridor, fitted
-from corridor_mip.tours.dp import day_kernels, label_kernels, label_store as store
+from corridor_mip.tours.dp import day_kernels, day_labels, label_kernels, label_store as store
 from corridor_mip.tours.dp.day_guide import guide_of
 from corridor_mip.tours.dp.day_problem import day_completion, day_problem
 from corridor_mip.tours.dp.label_problem import label_problem, width_of
@@ -89,7 +89,8 @@ class LabelSearch:
         problem = day_problem(circuit, corridor, lineup, completion)
         guide = guide_of(circuit, lineup, self.time_weight)
         advance = partial(day_kernels.advance, problem, guide, beam)
-        layout, cutoff = day_kernels.layout_of(problem), _cutoff(circuit, value, completion)
+        layout = day_labels.layout_of(circuit.size, problem.span)
+        cutoff = _cutoff(circuit, value, completion)
         finding = _finding(self._run(advance, layout, circuit.size, cutoff, deadline), lineup.order)
         if finding.cycle is not None and circuit.value(finding.cycle) == math.inf:
             return Finding(None, is_exact=False)  # rounding let it past a limit
