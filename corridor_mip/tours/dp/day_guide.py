@@ -19,7 +19,7 @@ from corridor_mip.tours.problem.timing import arrivals
 
 _MARGINAL_SHARE = 0.8  # of the mean prize per unit, which is what one more unit is taken to earn
 _LEGS_TO_DOUBLE = 10.0  # the price of length, so that a beam neither overspends nor hoards it
-_LEGS_OF_DOUBT = 2.0  # a stop that is this near to being due counts as partly late
+_LEGS_OF_DOUBT = 4.0
 
 
 class Guide(NamedTuple):
@@ -30,13 +30,25 @@ class Guide(NamedTuple):
     length_bend: float  # how that price rises with the length beyond the incumbent's `mileages`
     mileages: Floats
     leaving_price: float
-    time_prices: Floats  # of a delay to all positions from this one on
-    begins: Floats
-    costs: Floats  # of a visit, with the price of its length
+    time_price: float  # besides that of lateness
+    prices: Floats  # of a visit, with its length and its duration
     durations: Floats
-    costs_to_go: Floats
+    prices_to_go: Floats  # what going on from a position adds to those of the others
     durations_to_go: Floats
-    estimates_from: Floats  # the sum of `estimate_of` from each position on
+    opens: Floats  # these two are on the clock of an `Outlook`
+    due: Floats
+    late_costs: Floats  # 0 for a hard window
+    doubt: float  # a stop that is this near to being due counts as partly late
+    estimates_from: Floats  # these two are the `Outlook` of all from a position on, at time 0
+    rates_from: Floats
+
+
+class Outlook(NamedTuple):
+    """If some open positions are visited in their order, as far as the incumbent visits them."""
+
+    clock: float  # the time halfway along the leg after them
+    estimate: float
+    rate: float  # the cost of a delay to all of them
 
 
 def guide_of(circuit: Circuit, lineup: Lineup, time_weight: float) -> Guide:
@@ -63,53 +75,73 @@ def guide_of(circuit: Circuit, lineup: Lineup, time_weight: float) -> Guide:
         time_price = _unit_price(gains, is_visited, time_detours, begins[-1] - begins[0])
 
     late_costs = np.where(day.is_soft[nodes] & is_visited, day.late_costs[nodes], 0.0)
-    doubt = 2 * _LEGS_OF_DOUBT * times[is_visited].mean() or 1.0
-    rates = late_costs * np.clip(0.5 + (begins - due) / doubt, 0, 1)
-    time_prices = sums_from(rates) + finish_weight + time_price + time_weight
-    costs = (cost_weight + length_price) * lengths
-    estimates = costs + times * time_prices[1:] + late_costs * np.maximum(begins - due, 0)
+    doubt = _LEGS_OF_DOUBT * times[is_visited].mean() or 1.0
+    rates_from = sums_from(late_costs * np.clip((1 + (begins - due) / doubt) / 2, 0, 1))
+    leaving_price = float(day.measure == "duration") + time_price * (day.max_duration < math.inf)
+    time_price += finish_weight + time_weight
+    prices = (cost_weight + length_price) * lengths + time_price * times
+    estimates = np.minimum(prices + late_costs * np.maximum(begins - due, 0), prizes)
+    estimates_from = sums_from(np.where(is_visited, estimates, prizes))
+    estimates_from[1:] -= rates_from[1:] * (begins + time_to_go[is_visited][ranks])
+    doubling_length = _LEGS_TO_DOUBLE * abs(lengths[is_visited].mean()) + unused
     return Guide(
         is_visited=is_visited,
         length_price=length_price,
-        length_bend=length_price
-        / (_LEGS_TO_DOUBLE * abs(lengths[is_visited].mean()) + unused or 1.0),
+        length_bend=length_price / (doubling_length or 1.0),
         mileages=lengths.cumsum() - lengths[0] + np.linspace(0, unused, len(nodes)),
-        leaving_price=float(day.measure == "duration") + time_price * (day.max_duration < math.inf),
-        time_prices=time_prices,
-        begins=begins,
-        costs=costs,
+        leaving_price=leaving_price,
+        time_price=time_price,
+        prices=prices,
         durations=times,
-        costs_to_go=(cost_weight + length_price) * length_to_go,
+        prices_to_go=(cost_weight + length_price) * length_to_go + time_price * time_to_go,
         durations_to_go=time_to_go,
-        estimates_from=sums_from(np.where(is_visited, np.minimum(estimates, prizes), prizes)),
+        opens=day.opens[nodes] + time_to_go,
+        due=due + time_to_go,
+        late_costs=late_costs,
+        doubt=doubt,
+        estimates_from=estimates_from,
+        rates_from=rates_from,
     )
 
 
 @inline_kernel
-def score_of(
-    problem: DayProblem, guide: Guide, stage: int, label: Label, last: int, breaks: int
-) -> float:
-    """Of a label that this stage makes, without the estimates of its open positions."""
-    time = label.time + guide.durations_to_go[last] + problem.rests[breaks, -1, 1]
-    for_time = guide.time_prices[stage + 1] * time - guide.leaving_price * best_leaving(label)
-    excess = label.length - guide.mileages[stage]
-    for_length = guide.length_price * label.length + guide.length_bend * excess * excess / 2
-    return label.cost + guide.costs_to_go[last] + for_time + for_length
+def followed_by(guide: Guide, outlook: Outlook, position: int, prize: float) -> Outlook:
+    """The outlook with one more position, which is left out if that seems better."""
+    clock = max(outlook.clock + guide.durations[position], guide.opens[position])
+    lateness, late_cost = clock - guide.due[position], guide.late_costs[position]
+    price, rate = guide.prices[position], 0.0
+    if lateness > -guide.doubt:
+        share = min((1 + lateness / guide.doubt) / 2, 1.0)
+        price += late_cost * max(lateness, guide.doubt * share * share)
+        rate = late_cost * share
+    if price > prize or not guide.is_visited[position]:
+        return Outlook(outlook.clock, outlook.estimate + prize, outlook.rate)
+    return Outlook(clock, outlook.estimate + price, outlook.rate + rate)
 
 
 @inline_kernel
-def estimate_of(problem: DayProblem, guide: Guide, stage: int, position: int, time: float) -> float:
-    """What an open position adds to the score, if the route goes on as the incumbent does."""
-    if not guide.is_visited[position]:
-        return problem.prizes[position]
-    if position == len(problem.nodes) - 1:
-        return 0.0
-    takes = guide.durations[position]
-    price = guide.costs[position] + takes * guide.time_prices[max(position, stage) + 1]
-    lateness = max(guide.begins[position], time + takes) - problem.due[position]
-    if lateness > 0 and problem.late_costs[position] < math.inf:
-        price += problem.late_costs[position] * lateness
-    return min(price, problem.prizes[position])
+def without(whole: Outlook, before: Outlook, after: Outlook, clock: float) -> tuple[float, float]:
+    """The estimate at time 0 and its rate, without the position between `before` and `after`.
+
+    `clock` is the time from which the outlooks were made.
+    """
+    rate = whole.rate - (after.rate - before.rate)
+    saved = after.estimate - before.estimate
+    saved += (after.clock - before.clock) * (whole.rate - after.rate)
+    return whole.estimate - saved - rate * clock, rate
+
+
+@inline_kernel
+def score_of(
+    problem: DayProblem, guide: Guide, stage: int, label: Label, last: int, breaks: int, rate: float
+) -> float:
+    """Of a label that this stage makes, without the estimate of its open positions at time 0."""
+    time = label.time + problem.rests[breaks, -1, 1]
+    for_time = guide.time_price * time - guide.leaving_price * best_leaving(label)
+    for_lateness = rate * (label.time + guide.durations_to_go[last])
+    excess = label.length - guide.mileages[stage]
+    for_length = guide.length_price * label.length + guide.length_bend * excess * excess / 2
+    return label.cost + guide.prices_to_go[last] + for_time + for_lateness + for_length
 
 
 def _shares(arcs: Floats, lineup: Lineup) -> Floats:

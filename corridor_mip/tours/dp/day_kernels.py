@@ -13,7 +13,7 @@ import numpy as np
 
 from corridor_mip.core.arrays import Ints
 from corridor_mip.core.jit import inline_kernel, inner_kernel, lean_kernel
-from corridor_mip.tours.dp.day_guide import Guide, estimate_of, score_of
+from corridor_mip.tours.dp.day_guide import Guide, Outlook, followed_by, score_of, without
 from corridor_mip.tours.dp.day_labels import (
     BREAKS,
     IS_FINAL,
@@ -63,7 +63,7 @@ _with_grace = inline_kernel(with_grace)
 
 
 class _Move(NamedTuple):
-    """Closes `position` after a label. `bound` and `estimate` are of the positions left open."""
+    """Closes `position` after a label. The last three are of the positions left open."""
 
     parent: int
     position: int
@@ -71,6 +71,7 @@ class _Move(NamedTuple):
     is_kept: bool
     bound: float
     estimate: float
+    rate: float
 
 
 @lean_kernel
@@ -109,59 +110,53 @@ def _extend(problem: DayProblem, guide: Guide, labels: Labels, label: int) -> in
     if last != 0 and problem.ranks[frontier] - problem.ranks[last] > problem.longest_jump:
         return 1
     row, end = min(last, len(problem.latest) - 1), min(frontier + problem.span + 1, home)
-    bound, estimate = problem.prices_from[end], guide.estimates_from[end]
+    clock = old.time + guide.durations_to_go[last]
+    bound, outlook = problem.prices_from[end], Outlook(clock, 0.0, 0.0)
     lapsed, urgent, effort = NONE, home, 4 + end - frontier
     for position in range(frontier, end):
         if holds(closed, labels.words, position):
             continue
-        is_too_late = old.time > problem.latest[row, position]
+        prize, is_too_late = problem.prizes[position], old.time > problem.latest[row, position]
         if is_final or is_too_late or old.length > problem.longest[row, position]:
-            bound += problem.prizes[position]
-            estimate += problem.prizes[position]
+            bound += prize
+            outlook = Outlook(outlook.clock, outlook.estimate + prize, outlook.rate)
             lapsed = position if lapsed == NONE else lapsed
             continue
         bound += _least_price(problem, position, old.time)
-        estimate += estimate_of(problem, guide, stage, position, old.time)
-        is_sooner = problem.latest[row, position] < problem.latest[row, urgent]
-        if is_sooner and problem.prizes[position] == math.inf:
+        outlook = followed_by(guide, outlook, position, prize)
+        if prize == math.inf and problem.latest[row, position] < problem.latest[row, urgent]:
             urgent = position
     if not old.cost + _measure(problem, old) + bound + problem.to_go[last] <= labels.levels[CUTOFF]:
         return effort
-    is_kept = old.score == KEPT
+    beyond = guide.estimates_from[end] + guide.rates_from[end] * outlook.clock
+    whole = Outlook(clock, outlook.estimate + beyond, outlook.rate + guide.rates_from[end])
+    is_kept, after = old.score == KEPT, Outlook(clock, 0.0, 0.0)
     if lapsed != NONE:  # closing it at once lets more labels meet
         prize = problem.prizes[lapsed]
-        move = _Move(label, lapsed, last, is_kept, bound - prize, estimate - prize)
+        estimate = whole.estimate - prize - whole.rate * clock
+        move = _Move(label, lapsed, last, is_kept, bound - prize, estimate, whole.rate)
         return effort + _leave_out(problem, guide, labels, old, move)
-    # Each open position within reach is visited, or else its first open leader is left out.
-    for wanted in range(frontier, problem.reach[frontier] + 1):
-        if holds(closed, labels.words, wanted):
+    for position in range(frontier, problem.reach[frontier] + 1):
+        if holds(closed, labels.words, position):
             continue
-        position = _first_to_close(problem, closed, labels.words, wanted)
-        left = _prices_without(problem, guide, stage, position, old.time, bound, estimate)
-        is_planned = is_kept and wanted == frontier and guide.is_visited[frontier]
-        if position != wanted:
-            move = _Move(label, position, last, is_planned, *left)
+        before, after = after, followed_by(guide, after, position, problem.prizes[position])
+        estimate, rate = without(whole, before, after, clock)
+        rest = bound - _least_price(problem, position, old.time)
+        is_planned = is_kept and position == frontier and guide.is_visited[frontier]
+        if position == frontier:
+            move = _Move(label, position, last, is_kept and not is_planned, rest, estimate, rate)
+            effort += _leave_out(problem, guide, labels, old, move)
+        leader = _open_leader(problem, closed, labels.words, position)
+        if leader != NONE:  # which has to be given up before this position can come
+            estimate = whole.estimate - whole.rate * clock
+            estimate -= guide.prices[leader] if guide.is_visited[leader] else problem.prizes[leader]
+            rest = bound - _least_price(problem, leader, old.time)
+            move = _Move(label, leader, last, is_planned, rest, estimate, whole.rate)
             effort += _leave_out(problem, guide, labels, old, move)
         elif _may_follow(problem, closed, labels.words, last, position):
-            move = _Move(label, position, position, is_planned, *left)
+            move = _Move(label, position, position, is_planned, rest, estimate, rate)
             effort += _visit(problem, guide, labels, old, move, urgent)
-    left = _prices_without(problem, guide, stage, frontier, old.time, bound, estimate)
-    move = _Move(label, frontier, last, is_kept and not guide.is_visited[frontier], *left)
-    return effort + _leave_out(problem, guide, labels, old, move)
-
-
-@inline_kernel
-def _prices_without(
-    problem: DayProblem,
-    guide: Guide,
-    stage: int,
-    position: int,
-    time: float,
-    bound: float,
-    estimate: float,
-) -> tuple[float, float]:
-    bound -= _least_price(problem, position, time)
-    return bound, estimate - estimate_of(problem, guide, stage, position, time)
+    return effort
 
 
 @inline_kernel
@@ -175,11 +170,11 @@ def _least_price(problem: DayProblem, position: int, time: float) -> float:
 
 
 @inline_kernel
-def _first_to_close(problem: DayProblem, closed: Ints, words: int, position: int) -> int:
+def _open_leader(problem: DayProblem, closed: Ints, words: int, position: int) -> int:
     for entry in range(problem.leaders.first[position], problem.leaders.first[position + 1]):
         if not holds(closed, words, problem.leaders.items[entry]):
             return problem.leaders.items[entry]
-    return position
+    return NONE
 
 
 @inline_kernel
@@ -289,7 +284,7 @@ def _offer(
     is_too_long = new.time > _with_grace(best_leaving(new) + problem.max_duration)
     if is_too_long or not bound <= labels.levels[CUTOFF]:
         return 1
-    score = score_of(problem, guide, stage, new, move.last, breaks) + move.estimate
+    score = score_of(problem, guide, stage, new, move.last, breaks, move.rate) + move.estimate
     score = KEPT if move.is_kept else score
     index, side = counters[NEW_LABELS], ~stage & 1
     if score > labels.levels[WORST_SCORE] or index == len(labels.members):

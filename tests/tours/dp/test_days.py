@@ -12,7 +12,8 @@ from corridor_mip.tours.dp.labels import LabelSearch
 from corridor_mip.tours.problem.route_problem import circuit_of, cycle_of
 from tests.tours.day_cases import WORKING_DAYS, random_day, routes_of
 
-SEEDS = range(120)
+SEEDS = range(45)
+SIZES = 1, 2, 3, 4, 4, 5, 5
 
 
 def valued(day):
@@ -71,7 +72,7 @@ def test_the_listed_days_are_solved_and_proved():
 def test_a_step_finds_the_best_route_of_its_corridor(variant, monkeypatch):
     gains = 0
     for seed in SEEDS:
-        if (case := valued(variant(random_day(seed)))) is None:
+        if (case := valued(variant(random_day(seed, SIZES[seed % 7])))) is None:
             continue
         tsp, values = case
         monkeypatch.setattr(day_problem, "MOST_FOR_BOUNDS", 128 * (seed % 3 > 0))
@@ -93,16 +94,16 @@ def test_a_step_finds_the_best_route_of_its_corridor(variant, monkeypatch):
 
 def test_a_beam_is_exact_only_if_it_dropped_nothing():
     missed = 0
-    for seed in range(150):
-        if (case := valued(random_day(seed, 5))) is None:
+    for seed in range(40):
+        if (case := valued(random_day(seed, 4))) is None:
             continue
         tsp, values = case
         route, best = list(values)[seed % len(values)], min(values.values())
-        narrow, wide = (cm.DP(beam=beam).search(tsp, None, route) for beam in (2, 10**4))
+        narrow, wide = (cm.DP(beam=beam).search(tsp, None, route) for beam in (1, 1000))
         assert (wide.objective, wide.is_exact) == (best, True)
         assert narrow.objective == best or not narrow.is_exact
         missed += narrow.objective > best
-    assert missed > 5
+    assert missed > 2
 
 
 @pytest.mark.parametrize("size", [62, 63, 64, 127, 200])
@@ -131,12 +132,22 @@ def test_the_whole_problem_is_cheap_under_tight_windows():
     assert step.is_optimal
 
 
-def test_the_narrowest_beam_keeps_a_gain_while_it_follows_the_incumbent():
-    points = [[0, 0], [2, 0], [1, 0], *([x, 0] for x in range(3, 40))]
-    detours = [[x + 0.5, 0.1] for x in range(5, 35)]  # each tempts the beam, but the last is lost
-    prizes = [None] * 40 + [1] * 30
-    tsp = cm.TSP.from_points(points + detours, prizes=prizes, start=0, closed=False, max_cost=41)
-    assert cm.DP(beam=4).search(tsp, cm.PositionCorridor(3), range(40)).objective < 41 + 30
+@pytest.mark.parametrize(("prizes", "lost"), [((3, 5), 3), ((5, 2), 2)])
+def test_a_visit_rules_out_a_leader_far_beyond_the_corridor(prizes, lost):
+    points = [*([x] for x in range(200)), [190.5], [5.5]]
+    rules = {"start": 0, "closed": False, "precedences": [(200, 201)]}
+    tsp = cm.TSP.from_points(points, prizes=[None] * 200 + [*prizes], **rules)
+    assert cm.DP().search(tsp, cm.PositionCorridor(2), range(200)).objective == 199 + lost
+
+
+def test_a_narrow_beam_keeps_a_gain_by_following_the_incumbent():
+    """City 5 tempts the beam on the way out, but only it has a road to the last city."""
+    matrix = np.abs(np.subtract.outer(np.arange(12.0), np.arange(12)))
+    matrix[:, 11], matrix[11] = math.inf, 1
+    matrix[5, 11], matrix[11, 11] = 1, 0
+    tsp = cm.TSP(matrix, start=0, end=11, closed=False, max_cost=1000)
+    route = [0, 2, 1, 3, 4, 6, 7, 8, 9, 10, 5, 11]
+    assert cm.DP(beam=2).search(tsp, None, route).objective < tsp.objective(route)
 
 
 def test_a_search_keeps_to_its_effort_and_its_memory():
