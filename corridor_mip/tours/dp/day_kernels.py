@@ -105,7 +105,8 @@ def _extend(problem: DayProblem, guide: Guide, labels: Labels, label: int) -> in
     """Make the labels that follow one. Returns the effort."""
     stage, home = labels.counters[STAGE], len(problem.nodes) - 1
     old, closed = label_in(labels.values[stage & 1, label]), labels.sets[stage & 1, label]
-    last, frontier = int(np.int64(labels.links[stage & 1, label, LAST])), closed[FRONTIER]
+    last = int(np.int64(labels.links[stage & 1, label, LAST]))  # or `_offer` is compiled twice
+    frontier = closed[FRONTIER]
     is_final = labels.links[stage & 1, label, IS_FINAL] == 1
     if last != 0 and problem.ranks[frontier] - problem.ranks[last] > problem.longest_jump:
         return 1

@@ -57,6 +57,13 @@ def with_any_precedences(day):
     return day | {"prizes": [25] * size, "precedences": [[a, b] for a, b in pairs if a != b]}
 
 
+def with_an_edge_at_the_start(day):
+    size = len(day["matrix"])
+    if not day["closed"] or size == 1:
+        return day
+    return day | {"fixed_edges": [[day["start"], (day["start"] + 1) % size]]}
+
+
 def test_the_listed_days_are_solved_and_proved():
     for case in WORKING_DAYS:
         tsp, route = cm.TSP(**case["arguments"]), next(routes_of(case["arguments"]))
@@ -67,7 +74,14 @@ def test_the_listed_days_are_solved_and_proved():
 
 @pytest.mark.parametrize(
     "variant",
-    [dict, in_real_units, with_gains, with_lateness_and_free_leaving, with_any_precedences],
+    [
+        dict,
+        in_real_units,
+        with_gains,
+        with_lateness_and_free_leaving,
+        with_any_precedences,
+        with_an_edge_at_the_start,
+    ],
 )
 def test_a_step_finds_the_best_route_of_its_corridor(variant, monkeypatch):
     gains = 0
