@@ -98,9 +98,14 @@ class ListedChords:
     def below(self, sweep: Sweep, limit: float, is_compiled: bool) -> Iterator[tuple[Ints, Floats]]:
         """The chords whose reduced cost is below the limit, with that cost, in parts."""
         reduced = self.costs.copy()
-        compiled_if(is_compiled, _price_listed)(sweep, self.edges, reduced)
+        subtract_duals(sweep, self.edges, reduced, is_compiled)
         chosen = np.flatnonzero(reduced < limit)
         yield self.edges[chosen], reduced[chosen]
+
+
+def subtract_duals(sweep: Sweep, edges: Ints, costs: Floats, is_compiled: bool) -> None:
+    """Turn the costs of edges, which are sorted by their first node, into reduced costs."""
+    compiled_if(is_compiled, _price_listed)(sweep, edges, costs)
 
 
 @lean_kernel

@@ -35,10 +35,17 @@ def cut_on(is_member: Bools, limit: int, is_inner: bool | None = None) -> Cut:
     if is_inner is None:
         is_member = ~is_member if 2 * is_member.sum() > len(is_member) else is_member
         is_inner = bool(is_member.sum() <= LARGEST_INNER)
-    ends = np.flatnonzero(np.diff(is_member, prepend=False, append=False))
+    padded = np.concatenate([[False], is_member, [False]])
+    ends = np.flatnonzero(padded[1:] != padded[:-1])
     length = FIRST_SPAN + len(ends)
     header = [FIRST_SET + length, limit, length, is_member.sum(), is_inner]
     return np.concatenate([header, ends]).astype(np.int32).tobytes()
+
+
+def sum_of(cuts: Iterable[Cut], limit: int) -> Cut:
+    """The cut with all their sets."""
+    sets = b"".join(cut[4 * FIRST_SET :] for cut in cuts)
+    return struct.pack("ii", FIRST_SET + len(sets) // 4, limit) + sets
 
 
 def with_limit(cut: Cut, limit: int) -> Cut:

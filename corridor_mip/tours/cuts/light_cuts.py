@@ -68,6 +68,24 @@ def find_light_cuts(
     return count
 
 
+@lean_kernel
+def find_cuts_from_root(graph: Support, limits: Floats, root: int, sides: Sides) -> int:
+    """Sets without the root whose border is below the limit of a node in them, if there are any.
+
+    `sides.order` must list the nodes by falling limit. Each node then becomes a part of the root.
+    """
+    count = 0
+    for node in range(graph.size[0]):
+        sides.sinks[node] = node
+    for source in sides.order:
+        if source != root and limits[source] > 0:
+            reached = _side_of_cut(graph, graph.weights, source, root, limits[source], sides)
+            if reached > 0:
+                count = _keep(sides, count, reached)
+            sides.sinks[source] = root
+    return count
+
+
 @inner_kernel
 def _keep(sides: Sides, count: int, length: int) -> int:
     start = sides.starts[count]

@@ -26,7 +26,7 @@ class WeightedEdges:
 
     def __init__(self, size: int, edges: Ints, values: Floats, is_compiled: bool) -> None:
         self.size, self.edges, self.values, self.is_compiled = size, edges, values, is_compiled
-        self._graph = self._new_graph()
+        self.network = self._new_graph()
 
     def in_use(self) -> "WeightedEdges":
         is_used = self.values > ZERO
@@ -65,7 +65,7 @@ class WeightedEdges:
     def slacks(self, cuts: Collection[Cut]) -> tuple[Cuts, Ints, Floats]:
         """The cuts in one array, where each starts, and by how much each is kept."""
         joined, starts, slacks = cut.joined(cuts), np.zeros(len(cuts), int), np.zeros(len(cuts))
-        self._run(cut.measure)(self._graph, joined, np.zeros(self.size, int), starts, slacks)
+        self._run(cut.measure)(self.network, joined, np.zeros(self.size, int), starts, slacks)
         return joined, starts, slacks
 
     def most_violated(self, cuts: Collection[Cut], count: int) -> list[Cut]:
@@ -79,7 +79,7 @@ class WeightedEdges:
             starts, entries = np.zeros(count + 1, int), np.empty(room, int)
             rows = Matrix(np.zeros(count), starts, entries, np.empty(room))
             marks, places = np.zeros(self.size, int), np.full(len(self.edges), -1)
-            if self._run(cut.write_rows)(self._graph, joined, marks, places, rows):
+            if self._run(cut.write_rows)(self.network, joined, marks, places, rows):
                 end = starts[-1]
                 return rows._replace(edges=entries[:end], coefficients=rows.coefficients[:end])
             room *= 4

@@ -48,8 +48,8 @@ def _add_edge(graph: Support, a: int, b: int, weight: float) -> None:
     edge = graph.edge_count[0]
     graph.edge_count[0], graph.weights[edge] = edge + 1, weight
     graph.heads[2 * edge], graph.heads[2 * edge + 1] = b, a
-    graph.following[2 * edge], graph.following[2 * edge + 1] = graph.first[a], graph.first[b]
-    graph.first[a], graph.first[b] = 2 * edge, 2 * edge + 1
+    graph.following[2 * edge], graph.first[a] = graph.first[a], 2 * edge
+    graph.following[2 * edge + 1], graph.first[b] = graph.first[b], 2 * edge + 1
     graph.borders[a] += weight
     graph.borders[b] += weight
 
