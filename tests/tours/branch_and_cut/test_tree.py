@@ -154,7 +154,9 @@ def test_a_branch_that_no_tour_can_keep_does_not_lift_a_fixed_edge():
     impossible = cut_on(np.arange(24) == 0, 4)
     root = tree._take(Deadline())
     root.rules += (impossible,)
-    tree.solver.process(root, nodes.Shift(Deadline(), Deadline(), 50, subtours_only=True))
+    tree.solver.process(
+        root, nodes.Shift(Deadline(), Deadline(), 50, subtours_only=True, root_only=False)
+    )
     assert circuit_of(tsp).is_feasible(tree.incumbent.cycle)
 
 
