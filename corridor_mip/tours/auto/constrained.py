@@ -97,15 +97,15 @@ class ConstrainedPlan:
     def _freeing(self, level: int) -> ArcCorridor:
         """Arcs that let some cities leave the route, and join it again near where they lie."""
         rng, route = self.search.rng, np.array(self.search.state.solution)
-        count, circuit = min(2 + 2 * level, len(route) - 1), self.circuit
-        legs = np.array(self.tsp.legs(route))
+        count, circuit = min(2 + 2 * level, self.tsp.size - 1), self.circuit
+        legs = np.array(self.tsp.legs(route) or [0])
         # Begin at a long leg more often than at a short one.
         centre = route[np.argsort(-legs)[int(len(legs) * rng.random() ** 3)]]
-        freed = np.argsort(circuit.prices(centre, np.arange(len(route))), kind="stable")[:count]
+        freed = np.argsort(circuit.prices(centre, np.arange(self.tsp.size)), kind="stable")[:count]
         if rng.random() < 0.5:
             freed = np.roll(route, count // 2 - int((route == centre).argmax()))[:count]
         gaps = arcs_of(route[~np.isin(route, freed)])
-        arcs = [gaps, *(np.column_stack([freed, np.roll(freed, k)]) for k in range(1, count))]
+        arcs = [gaps, *(np.column_stack([freed, np.roll(freed, k)]) for k in range(1, len(freed)))]
         for city in freed:
             detours = circuit.prices(gaps[:, 0], city) + circuit.prices(city, gaps[:, 1])
             detours -= np.nan_to_num(circuit.prices(*gaps.T), posinf=0.0)

@@ -1,6 +1,6 @@
 """The arc corridor: every assignment variable is zeroed outside a sparse set of arcs."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -10,7 +10,9 @@ import numpy as np
 from corridor_mip.core import clock
 from corridor_mip.core.arrays import Ints, whole_number
 from corridor_mip.core.errors import InputError
-from corridor_mip.tours.problem.circuit import arcs_of
+from corridor_mip.tours.corridors.lineup import lineup_of
+from corridor_mip.tours.graphs.arc_graph import possible_loops
+from corridor_mip.tours.problem.circuit import Circuit, arcs_of
 from corridor_mip.tours.problem.route_problem import RouteProblem, circuit_of, cities_of, cycle_of
 
 # Ranking the arcs takes an ascent, which no step should have to repeat.
@@ -24,6 +26,10 @@ class ArcCorridor:
     A city may move any distance along the tour, so this corridor improves tours in which a
     position corridor finds nothing. The Dantzig-Fulkerson-Johnson model (`DFJ`) suits it best, and
     `MTZ` can search it too. On symmetric costs each arc may be used in both directions.
+
+    Any optional city may be left out, if the remaining arcs allow it. The corridor has the arcs
+    that skip one of the incumbent's. It also has those that insert a left-out city where a
+    position corridor would place it, or that put it in place of a neighbour there.
 
     Parameters
     ----------
@@ -70,16 +76,31 @@ class ArcCorridor:
 
 
 def corridor_arcs(corridor: ArcCorridor, tsp: RouteProblem, cycle: Ints) -> Ints:
-    """The allowed arcs of the circuit, with repeats."""
+    """The allowed arcs and loops of the circuit, with repeats."""
+    circuit = circuit_of(tsp)
     parts = [arcs_of(cycle), cities_of(tsp).pairs(corridor.arcs, "arcs")]
+    if circuit.is_optional.any():
+        parts += [possible_loops(circuit), *_skips_and_insertions(circuit, cycle)]
     parts += [arcs_of(cycle_of(tsp, tour)) for tour in corridor.tours]
-    if corridor.width > 0 and len(cycle) > 2:
+    if corridor.width > 0 and circuit.size > 2:
         with clock.paused():
             from corridor_mip.tours.bounds.candidates import cheapest_arcs
 
         known = _cheap_arcs.setdefault(tsp, {})
         if corridor.width not in known:
-            known[corridor.width] = cheapest_arcs(circuit_of(tsp), corridor.width)
+            plain = circuit if circuit.day is None else circuit.without_sequence_rules()
+            known[corridor.width] = cheapest_arcs(plain, corridor.width)
         parts.append(known[corridor.width])
     arcs = np.concatenate(parts)
     return np.concatenate([arcs, arcs[:, ::-1]]) if tsp.is_symmetric else arcs
+
+
+def _skips_and_insertions(circuit: Circuit, cycle: Ints) -> Iterator[Ints]:
+    yield np.column_stack([np.roll(cycle, 1), np.roll(cycle, -1)])[circuit.is_optional[cycle]]
+    order, ranks = lineup_of(circuit, cycle)
+    yield arcs_of(order)
+    is_left_out = ~np.isin(order, cycle)
+    nodes, gaps = order[is_left_out], ranks[:-1][is_left_out]
+    for passed in (0, 1):
+        yield np.column_stack([cycle[gaps - passed], nodes])
+        yield np.column_stack([nodes, cycle[(gaps + 1 + passed) % len(cycle)]])

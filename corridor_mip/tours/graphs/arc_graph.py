@@ -25,25 +25,39 @@ class Graph:
 
     def is_on(self, cycle: Ints) -> Bools:
         """Which arcs the cycle uses."""
-        return np.isin(keys(self.arcs, self.size), keys(self.normal(arcs_of(cycle)), self.size))
+        used = self.normal(arcs_and_loops(cycle, self.size))
+        return np.isin(keys(self.arcs, self.size), keys(used, self.size))
 
     def normal(self, arcs: Ints) -> Ints:
         return arcs if self.is_directed else np.sort(arcs, axis=1)
 
-    def cycle_in(self, values: Floats) -> Ints | None:
-        """The tour, from node 0, that whole values of the arcs form; None if there are subtours."""
+    def cycle_in(self, values: Floats, home: int = 0) -> Ints | None:
+        """The tour, from home, that whole values of the arcs form; None if there are subtours."""
         onward: list[list[int]] = [[] for _ in range(self.size)]
         for tail, head in self.arcs[values > 0.5].tolist():
             onward[tail].append(head)
             if not self.is_directed:
                 onward[head].append(tail)
-        cycle, previous = [0], None
-        for _ in range(self.size):
+        cycle, previous = [home], None
+        for _ in range(sum(node == home or onward[node] != [node] for node in range(self.size))):
             node = cycle[-1]
             cycle.append(next(n for n in onward[node] if self.is_directed or n != previous))
             previous = node
-        is_tour = cycle[-1] == 0 and 0 not in cycle[1:-1]
+        is_tour = cycle[-1] == home and home not in cycle[1:-1]
         return np.array(cycle[:-1]) if is_tour else None
+
+
+def arcs_and_loops(cycle: Ints, size: int) -> Ints:
+    """The arcs of a cycle, and a loop at each node that it leaves out."""
+    left_out = np.delete(np.arange(size), cycle)
+    return np.concatenate([arcs_of(cycle), np.column_stack([left_out, left_out])])
+
+
+def possible_loops(circuit: Circuit) -> Ints:
+    """At each optional node, and at the start of a working day that may go nowhere else."""
+    may_stay = circuit.day is not None and not circuit.is_open and (~circuit.is_optional).sum() == 1
+    nodes = np.flatnonzero(circuit.is_optional | may_stay)
+    return np.column_stack([nodes, nodes])
 
 
 def keys(arcs: Ints, size: int) -> Ints:

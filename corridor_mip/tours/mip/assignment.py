@@ -25,22 +25,34 @@ class Assignment:
     """
 
     def __init__(
-        self, name: str, equation: int, graph: Graph, cities: Cities, deadline: Deadline
+        self,
+        name: str,
+        equation: int,
+        graph: Graph,
+        cities: Cities,
+        deadline: Deadline,
+        home: int = 0,
     ) -> None:
         self.graph = graph
         self._deadline = deadline
-        self.model = TourModel(name, cities)
+        self.loops: dict[int, pulp.LpVariable] = {}  # of the nodes that may be left out
+        self.model = TourModel(name, cities, self.loops)
         problem = self.model.problem
         arcs = [(tail, head) for tail, head in graph.arcs.tolist()]
         self.variables = [
-            problem.add_variable(f"x_{i}_{j}", 0, 1, pulp.LpInteger)
+            problem.add_variable(
+                "day_at_home" if i == j == home else f"x_{i}_{j}", 0, 1, pulp.LpInteger
+            )
             for i, j in deadline.guard(arcs)
         ]
         self.x = dict(zip(arcs, self.variables, strict=True))
-        # The depot of an open path is no city, so users do not see its arcs.
-        self.model.x.update((arc, x) for arc, x in self.x.items() if max(arc) < cities.count)
+        self.loops.update((i, x) for (i, j), x in self.x.items() if i == j != home)
+        # The depot of an open path is no city, and a loop is no arc, so users do not see those.
+        self.model.x.update(
+            ((i, j), x) for (i, j), x in self.x.items() if i != j and max(i, j) < cities.count
+        )
         problem.setObjective(linear(zip(self.variables, graph.costs.tolist(), strict=True)))
-        if graph.size > 1:
+        if graph.size > 1 or arcs:
             self.add(self._degree_rows(equation))
         self.add(self._fixed_edge_rows())
 

@@ -22,7 +22,6 @@ from corridor_mip.tours.mip.mtz_model import MTZModel
 from corridor_mip.tours.mip.order_cuts import WIDEST_SEPARATED, C1Separator
 from corridor_mip.tours.mip.segments import sweep
 from corridor_mip.tours.mip.tour_model import TourModel
-from corridor_mip.tours.problem.circuit import rotated
 from corridor_mip.tours.problem.route_problem import RouteProblem, circuit_of, cycle_of
 
 _MOST_CUT_ROUNDS = 50
@@ -43,9 +42,7 @@ def search(
     window: int | None = None,
 ) -> Step:
     cycle = cycle_of(tsp, incumbent)
-    # Times and the user's rows speak of the whole route, so it cannot be cut into segments.
-    is_local = tsp.constraints is None and circuit_of(tsp).timing is None
-    can_sweep = is_local and binding_width(corridor, len(cycle)) is not None
+    can_sweep = _is_local(tsp) and binding_width(corridor, len(cycle)) is not None
     if can_sweep and window and window < len(cycle) and isinstance(corridor, PositionCorridor):
         return _sweep(tsp, corridor, cycle, deadline, tighten, window)
     finding = find(tsp, corridor, cycle, deadline, tighten)
@@ -61,12 +58,13 @@ def find(
     options: Options | None = None,
 ) -> Finding:
     """The best cycle in the corridor around `cycle`, which need not be feasible itself."""
-    if len(cycle) <= 2:
-        return Finding(cycle, is_exact=True)
-    width = binding_width(corridor, len(cycle))
-    is_narrow = tighten and width is not None and width <= WIDEST_SEPARATED
     circuit = circuit_of(tsp)
-    is_tight = is_narrow and tsp.constraints is None and circuit.timing is None
+    if circuit.size <= 2 and circuit.day is None:
+        return Finding(cycle, is_exact=True)
+    # The cuts of C1 rest on every city being visited.
+    width = None if circuit.is_optional.any() else binding_width(corridor, circuit.size)
+    is_narrow = tighten and width is not None and width <= WIDEST_SEPARATED
+    is_tight = is_narrow and _is_local(tsp)
     if options is None and is_tight:
         options = NO_HEURISTICS
     try:
@@ -82,6 +80,12 @@ def find(
     finding = _best_checked_tour(tsp, mtz, solver, solve, cycle)
     stats |= {"variables": solver.variable_count, "rows": solver.row_count, **finding.stats}
     return replace(finding, bound=max(finding.bound, root_bound), stats=stats)
+
+
+def _is_local(tsp: RouteProblem) -> bool:
+    """Whether no times, limits, prizes or rows of the user speak of the route as a whole."""
+    circuit = circuit_of(tsp)
+    return tsp.constraints is None and circuit.timing is None and circuit.day is None
 
 
 def _best_checked_tour(
@@ -105,8 +109,8 @@ def _best_checked_tour(
             if answer.status != "infeasible" or best is not None:
                 bound = max(bound, min(answer.bound, best_value))
             return Finding(best, is_exhausted, bound, {"nodes": nodes})
-        found, value = mtz.graph.cycle_in(answer.values[columns]), math.inf
-        if found is not None and circuit.broken_rule(found := rotated(found, incumbent[0])) is None:
+        found, value = mtz.graph.cycle_in(answer.values[columns], int(incumbent[0])), math.inf
+        if found is not None and circuit.broken_rule(found) is None:
             value = value_of(tsp, found)
         if value < best_value:
             best, best_value = found, value
@@ -126,9 +130,10 @@ def _best_checked_tour(
 def _model(
     tsp: RouteProblem, corridor: TourCorridor, cycle: Ints, tighten: bool, deadline: Deadline
 ) -> MTZModel:
-    arcs, width = allowed_arcs(tsp, corridor, cycle), binding_width(corridor, len(cycle))
+    size = circuit_of(tsp).size
+    arcs, width = allowed_arcs(tsp, corridor, cycle), binding_width(corridor, size)
     mtz = MTZModel(tsp, cycle, arcs, width, tighten, deadline)
-    if mtz.model.problem.has_false_row and is_whole_problem(corridor, len(cycle)):
+    if mtz.model.problem.has_false_row and is_whole_problem(corridor, size):
         # No corridor is to blame here, and a slip in the function is no proof of infeasibility.
         raise InputError(
             "a row of your constraints is False whatever the route: it sums over arcs that do not "

@@ -1,19 +1,24 @@
 """The MTZ model (22)-(25), with the position corridor as (26). Positions count from 0."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pulp
 
-from corridor_mip.core.arrays import Ints, inverse
+from corridor_mip.core.arrays import Floats, Ints, inverse
 from corridor_mip.core.clock import Deadline
 from corridor_mip.solver.pulp_model import linear
-from corridor_mip.tours.graphs.arc_graph import graph_on
+from corridor_mip.tours.corridors.lineup import lineup_of
+from corridor_mip.tours.graphs.arc_graph import arcs_and_loops, graph_on
+from corridor_mip.tours.mip import optional_stops
 from corridor_mip.tours.mip.assignment import Assignment, NamedRow
-from corridor_mip.tours.mip.time_rows import TimeRows
+from corridor_mip.tours.mip.day_graph import Hours, day_graph
+from corridor_mip.tours.mip.day_times import DayTimes
+from corridor_mip.tours.mip.time_rows import TimeRows, windows_near_zero
 from corridor_mip.tours.mip.tour_model import TourModel
 from corridor_mip.tours.mip.user_rows import add_users_rows
-from corridor_mip.tours.problem.circuit import arcs_of
+from corridor_mip.tours.problem.day import Day, with_grace
 from corridor_mip.tours.problem.route_problem import RouteProblem, circuit_of, cities_of
 from corridor_mip.tours.problem.subproblems import finishing_by
 
@@ -32,17 +37,22 @@ class MTZModel(Assignment):
         ties_u_to_x: bool = True,
     ) -> None:
         circuit = circuit_of(tsp)
-        if circuit.minimizes_finish and tsp.constraints is None:
-            # No later finish is of interest, and the windows and big-Ms shrink with that.
-            circuit = finishing_by(circuit, circuit.value(incumbent))
-        self._circuit = circuit
-        super().__init__(
-            "mtz", 23, graph_on(circuit, arcs, is_directed=True), cities_of(tsp), deadline
-        )
-        self._incumbent = incumbent.tolist()
-        self._home = self._incumbent[0]
+        # No route worse than the incumbent is of interest, and windows and big-Ms shrink with that.
+        is_bounded = circuit.timing is not None and tsp.constraints is None
+        known_value = circuit.value(incumbent) if is_bounded else np.inf
+        if circuit.day is not None:
+            graph, hours = day_graph(circuit, arcs, known_value)
+        else:
+            if circuit.minimizes_finish and is_bounded:
+                circuit = finishing_by(circuit, known_value)
+            graph, hours = graph_on(circuit, arcs, is_directed=True), None
+        self._circuit, self._home = circuit, int(incumbent[0])
+        super().__init__("mtz", 23, graph, cities_of(tsp), deadline, self._home)
+        self._has_choice = bool(circuit.is_optional.any())
+        order = lineup_of(circuit, incumbent).order if self._has_choice else incumbent
+        self._order = order.tolist()
         self._base = -1 if circuit.is_open else 0  # so that the first city is at 0 either way
-        self._lowest, self._highest = self._position_bounds(incumbent, width, tighten)
+        self._lowest, self._highest = self._position_bounds(order, width, tighten)
         self.u = [
             self.model.problem.add_variable(f"u_{node}", self._lowest[node], self._highest[node])
             for node in range(circuit.size)
@@ -52,14 +62,13 @@ class MTZModel(Assignment):
         self.add([(f"eq25_home_{self._home}", self.u[self._home] == self._base)])
         if ties_u_to_x:
             self.add(self._lifted_sequencing_rows() if tighten else self._sequencing_rows())
-        if tighten and width is None and circuit.size > 3:
-            self.add(self._home_rows())
-        if width is not None:
-            self.add(self._corridor_rows(width, 2 * width + 1 if tighten else circuit.size))
-        self.add(
-            self._precedes("precedence", *pair) for pair in circuit.closure.direct_pairs.tolist()
-        )
-        if circuit.timing is not None and circuit.size > 1 and ties_u_to_x:
+        if self._has_choice:
+            self._add_order_of_some(width)
+        else:
+            self._add_order_of_all(width, tighten)
+        if circuit.day is not None and ties_u_to_x:
+            self._add_day(circuit.day, hours, tighten)
+        elif circuit.timing is not None and circuit.size > 1 and ties_u_to_x:
             self._add_times(tighten)
         self.own_objective = objective_terms(self.model)
         if tsp.constraints is not None:
@@ -67,11 +76,60 @@ class MTZModel(Assignment):
             self.add(self._rows_for_changed_bounds())
 
     def values_on(self, cycle: Ints) -> list[tuple[pulp.LpVariable, float]]:
-        positions = (inverse(cycle) + self._base).tolist()
+        positions = self.positions_on(cycle).tolist()
         return super().values_on(cycle) + list(zip(self.u, positions, strict=True))
 
+    def positions_on(self, cycle: Ints) -> Ints:
+        """The value of each `u`."""
+        positions = np.zeros(self.graph.size, dtype=np.int64)
+        positions[cycle] = np.arange(len(cycle)) + self._base
+        return positions
+
+    def subtour_rows(self, values: Floats) -> list[Any]:
+        if self._has_choice:
+            return list(optional_stops.subtour_rows(self, values, self._home))
+        return super().subtour_rows(values) if self.graph.size > 2 else []
+
+    def _add_order_of_all(self, width: int | None, tighten: bool) -> None:
+        size, pairs = self.graph.size, self._circuit.closure.direct_pairs.tolist()
+        if tighten and width is None and size > 3:
+            self.add(self._home_rows())
+        if width is not None:
+            self.add(self._corridor_rows(width, 2 * width + 1 if tighten else size))
+        self.add(self._precedes("precedence", *pair) for pair in pairs)
+
+    def _add_order_of_some(self, width: int | None) -> None:
+        pairs = np.unique(self._circuit.order_pairs, axis=0).tolist()
+        self.add(optional_stops.position_rows(self, self.u, self._base))
+        if width is not None:
+            places = inverse(np.array(self._order)).tolist()
+            self.add(optional_stops.corridor_rows(self, places, width))
+        self.add(optional_stops.precedence_row(self, self.u, *pair) for pair in pairs)
+
+    def _add_day(self, day: Day, hours: Hours | None, tighten: bool) -> None:
+        """The objective is the measure, the prizes of the loops, and the cost of lateness."""
+        length = linear(zip(self.variables, self.graph.costs.tolist(), strict=True))
+        self.add(self._max_cost_rows(length, day.max_cost))
+        objective = linear((loop, float(day.prizes[node])) for node, loop in self.loops.items())
+        if day.measure == "cost":
+            objective += length
+        if hours is not None:
+            times = DayTimes(self, self._circuit, self._home, hours)
+            self.add(times.sequencing_rows())
+            self.add(times.lifted_bounds() if tighten else [])
+            self.add(times.rows())
+            objective += times.cost()
+        self.model.problem.setObjective(objective)
+
+    def _max_cost_rows(self, length: Any, max_cost: float) -> Iterator[NamedRow]:
+        """``sum(c * x) <= max_cost``."""
+        if max_cost < np.inf:
+            limit = with_grace(max_cost)
+            yield "day_max_cost", length <= (limit // 1 if self._circuit.has_whole_costs else limit)
+
     def _add_times(self, tighten: bool) -> None:
-        times = TimeRows(self, self._circuit, self._home)
+        windows = windows_near_zero(self._circuit, self.graph.arcs)
+        times = TimeRows(self, self._circuit, self._home, windows)
         self.add(times.sequencing_rows())
         if tighten:
             self.add(times.lifted_bounds())
@@ -80,22 +138,24 @@ class MTZModel(Assignment):
             self.add([times.total_row()] if tighten else [])
 
     def _position_bounds(
-        self, incumbent: Ints, width: int | None, tighten: bool
+        self, order: Ints, width: int | None, tighten: bool
     ) -> tuple[list[int], list[int]]:
         """``1 <= u <= n - 1`` as in (25); tightened, by the precedences and by C1."""
-        size = len(incumbent)
+        size = len(order)
         lowest, highest = np.ones(size, dtype=np.int64), np.full(size, size - 1)
         if tighten:
-            order = self._circuit.closure
-            lowest, highest = lowest + order.earlier_counts, highest - order.later_counts
+            closure = self._circuit.closure
+            lowest, highest = lowest + closure.earlier_counts, highest - closure.later_counts
             if width is not None:
-                lowest = np.maximum(lowest, inverse(incumbent) - width)
-                highest = np.minimum(highest, inverse(incumbent) + width)
+                required_so_far = np.cumsum(~self._circuit.is_optional[order]) - 1
+                lowest = np.maximum(lowest, required_so_far[inverse(order)] - width)
+                highest = np.minimum(highest, inverse(order) + width)
+        lowest[self._circuit.is_optional] = -self._base
         lowest[self._home] = highest[self._home] = 0
         return (lowest + self._base).tolist(), (highest + self._base).tolist()
 
     def _inner_arcs(self) -> Iterator[tuple[int, int, pulp.LpVariable]]:
-        return ((i, j, x) for (i, j), x in self.x.items() if self._home not in (i, j))
+        return ((i, j, x) for (i, j), x in self.x.items() if i != j and self._home not in (i, j))
 
     def _sequencing_rows(self) -> Iterator[NamedRow]:
         """(25): ``u[j] >= u[i] + 1 - (n - 1) * (1 - x[i, j])``."""
@@ -116,7 +176,7 @@ class MTZModel(Assignment):
     def _home_rows(self) -> Iterator[NamedRow]:
         """Their lifting of the bounds: only the arcs of home put a city first or last."""
         last, home = self.graph.size - 1, self._home
-        for node in self._incumbent[1:]:
+        for node in self._order[1:]:
             leaves, returns = (self.x.get(arc, 0) for arc in ((home, node), (node, home)))
             position = self.u[node] - self._base
             yield f"eq25_first_{node}", position >= 2 - leaves + (last - 2) * returns
@@ -124,8 +184,8 @@ class MTZModel(Assignment):
 
     def _corridor_rows(self, width: int, reach: int) -> Iterator[NamedRow]:
         """(26), corrected. Rows for positions over ``2 * width + 1`` apart follow from these."""
-        for position, node in enumerate(self._incumbent[1:], start=1):
-            for later in self._incumbent[position + width + 1 : position + reach + 1]:
+        for position, node in enumerate(self._order[1:], start=1):
+            for later in self._order[position + width + 1 : position + reach + 1]:
                 yield self._precedes("eq26", node, later)
 
     def _precedes(self, rule: str, before: int, after: int) -> NamedRow:
@@ -147,7 +207,7 @@ class MTZModel(Assignment):
 
 def untied_model(tsp: RouteProblem, cycle: Ints, deadline: Deadline) -> MTZModel:
     """The user's rows on the arcs of one cycle, with no rows that tie `u` to those arcs."""
-    arcs = arcs_of(cycle)
+    arcs = arcs_and_loops(cycle, circuit_of(tsp).size)
     return MTZModel(
         tsp, cycle, arcs, width=None, tighten=False, deadline=deadline, ties_u_to_x=False
     )

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
-from corridor_mip.core.arrays import Floats
+from corridor_mip.core.arrays import Floats, Ints
 from corridor_mip.core.errors import LimitError
 from corridor_mip.solver.pulp_model import linear
 from corridor_mip.tours.mip.assignment import Assignment, NamedRow
@@ -13,7 +14,7 @@ from corridor_mip.tours.problem.circuit import Circuit
 from corridor_mip.tours.problem.implications import MOST_NODES, implications_of
 
 _LATEST_TIME = 1e13  # HiGHS can crash on rows of larger numbers
-_LATEST_ORIGIN = 1e5  # beyond it, a time would dwarf the durations in its rows
+LATEST_ORIGIN = 1e5  # beyond it, a time would dwarf the durations in its rows
 
 
 def widest_windows(circuit: Circuit) -> tuple[Floats, Floats]:
@@ -35,30 +36,48 @@ def _near_zero(opens: Floats, closes: Floats, longest_route: float) -> tuple[int
     if not len(late_openings):
         return 0, opens, closes
     origin = math.floor(min(late_openings.min(), closes.min()) - longest_route)
-    if origin < max(_LATEST_ORIGIN, longest_route):
+    if origin < max(LATEST_ORIGIN, longest_route):
         return 0, opens, closes
     latest = math.ceil(opens.max() + longest_route) + 1
     return origin, opens.clip(min=origin) - origin, closes.clip(max=latest) - origin
 
 
+def windows_near_zero(circuit: Circuit, arcs: Ints) -> tuple[int, Floats, Floats]:
+    longest = np.zeros(circuit.size)
+    np.maximum.at(longest, arcs[:, 0], circuit.durations(*arcs.T))
+    return _near_zero(*widest_windows(circuit), float(longest.sum()))
+
+
 class TimeRows:
     """``t[j]`` is when service at j begins, and ``t[home]`` when the route is back.
 
-    Both count from `origin`, which is 0 unless the times are as large as Unix seconds.
+    Both count from `origin`, which is 0 unless the times are as large as Unix seconds. `windows`
+    has that origin, and the first and last times counted from it.
     """
 
-    def __init__(self, mtz: Assignment, circuit: Circuit, home: int) -> None:
-        self._mtz, self._home = mtz, home
-        durations, longest = circuit.durations(*mtz.graph.arcs.T), np.zeros(circuit.size)
-        np.maximum.at(longest, mtz.graph.arcs[:, 0], durations)
-        self.origin, *windows = _near_zero(*widest_windows(circuit), float(longest.sum()))
-        self._opens, self._closes = (side.tolist() for side in windows)
+    def __init__(
+        self, mtz: Assignment, circuit: Circuit, home: int, windows: tuple[int, Floats, Floats]
+    ) -> None:
+        assert circuit.timing is not None
+        self._mtz, self._home, self.origin = mtz, home, windows[0]
+        self._opens, self._closes = windows[1].tolist(), windows[2].tolist()
         if max(self._closes) > _LATEST_TIME:
             raise LimitError(
                 f"a route could last until {max(self._closes):.3g}, which is too large for MTZ's "
                 "rows; write inf for the travel time of a missing arc, or give every stop a window"
             )
-        self._durations = durations.tolist()
+        tails, heads = mtz.graph.arcs.T
+        stays = circuit.timing.service[tails]
+        durations = np.where(tails == heads, stays, circuit.durations(tails, heads)).tolist()
+        self._legs = [
+            (i, j, x, duration)
+            for ((i, j), x), duration in zip(mtz.x.items(), durations, strict=True)
+            if i != j or i == home
+        ]
+        self.leaving: Any = self._opens[home]
+        self._last_leaving = self._opens[home]
+        # Per node, the binaries that put a break on the leg from it, each with that break's length.
+        self._pauses: list[list[tuple[Any, float]]] = [[] for _ in range(circuit.size)]
         # Raising a smaller big-M, or dropping a smaller lift, is valid and keeps rows well scaled.
         self._smallest = 1e-4 * (max(self._closes) - min(self._opens))
         self.t = [
@@ -68,21 +87,22 @@ class TimeRows:
         ]
 
     def sequencing_rows(self) -> Iterator[NamedRow]:
-        """``t[j] >= t[i] + duration - M * (1 - x[i, j])``, with the least M for the windows."""
-        for ((i, j), x), duration in zip(self._mtz.x.items(), self._durations, strict=True):
-            is_first = i == self._home  # home is left at a known time
-            big = (self._opens if is_first else self._closes)[i] + duration - self._opens[j]
+        """``t[j] >= t[i] + duration + breaks - M * (1 - x[i, j])``, with the least M that works."""
+        for i, j, x, duration in self._legs:
+            since, last = self._begin_at(i)
+            if pauses := self._pauses[i]:
+                since, last = since + linear(pauses), last + sum(length for _, length in pauses)
+            big = last + duration - self._opens[j]
             if big <= 0:  # the windows imply the row
                 continue
             big = max(big, self._smallest)
-            since = self._opens[i] if is_first else self.t[i]
             yield f"time_{i}_{j}", self.t[j] >= since + duration - big * (1 - x)
 
     def lifted_bounds(self) -> Iterator[NamedRow]:
         """The arc into a stop says how early it can be served, and the arc out of it how late."""
         later: list[list] = [[(t, 1)] for t in self.t]
         earlier: list[list] = [[(t, 1)] for t in self.t]
-        for ((i, j), x), duration in zip(self._mtz.x.items(), self._durations, strict=True):
+        for i, j, x, duration in self._legs:
             if (lift := self._opens[i] + duration - self._opens[j]) > self._smallest:
                 later[j].append((x, -lift))
             if (lift := self._closes[i] + duration - self._closes[j]) > self._smallest:
@@ -94,6 +114,13 @@ class TimeRows:
                 yield f"time_latest_{node}", linear(earlier[node]) <= max(opens, closes)
 
     def total_row(self) -> NamedRow:
-        """The route takes at least as long as its arcs."""
-        arcs = linear(zip(self._mtz.variables, self._durations, strict=True))
-        return "time_total", self.t[self._home] - arcs >= self._opens[self._home]
+        """The route takes at least as long as its arcs and its breaks."""
+        parts = [(x, duration) for _, _, x, duration in self._legs]
+        parts += [pause for pauses in self._pauses for pause in pauses]
+        return "time_total", self.t[self._home] - linear(parts) >= self.leaving
+
+    def _begin_at(self, node: int) -> tuple[Any, float]:
+        """When the service begins after which the node is left, and the latest time for that."""
+        if node == self._home:
+            return self.leaving, self._last_leaving
+        return self.t[node], self._closes[node]

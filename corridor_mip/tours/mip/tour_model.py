@@ -82,18 +82,20 @@ class TourModel:
     x : dict
         ``x[i, j]`` is 1 if the route goes from city i straight to j. Iterating gives the arcs
         that the corridor allows; any other arc reads as 0. Where DFJ models symmetric costs by
-        edges, only ``i < j`` occurs.
+        edges, only ``i < j`` occurs. ``x[i, i]`` is 1 if the optional city i is left out. It is no
+        arc, so iterating does not give it.
     u : dict
-        ``u[i]`` is the position of city i in the route, from 0. It is empty for DFJ.
+        ``u[i]`` is the position of city i in the route, from 0. It is 0 for a city that is left
+        out. DFJ has no `u`.
 
     Both are keyed by indices, and answer to labels too.
     """
 
-    def __init__(self, name: str, cities: Cities) -> None:
+    def __init__(self, name: str, cities: Cities, loops: dict[int, pulp.LpVariable]) -> None:
         self.problem = LpProblem(name, pulp.LpMinimize)
         self.x: dict[Any, Any] = _ByCity(self._arc)
         self.u: dict[Any, Any] = _ByCity(self._position)
-        self._cities = cities
+        self._cities, self._loops = cities, loops
         self._zeroed: dict[tuple[int, int], pulp.LpVariable] = {}
 
     def write(self, path: str | os.PathLike[str]) -> None:
@@ -111,6 +113,8 @@ class TourModel:
         tail, head = (self._cities.index(city, "a city of x") for city in arc)
         if (tail, head) in self.x:
             return self.x[tail, head]
+        if tail == head and tail in self._loops:
+            return self._loops[tail]
         return _ZeroedVariable(lambda: self._zeroed_variable(tail, head))
 
     def _zeroed_variable(self, tail: int, head: int) -> pulp.LpVariable:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from corridor_mip.core.arrays import Ints, inverse
+from corridor_mip.core.arrays import Ints
 from corridor_mip.core.clock import Deadline
 from corridor_mip.core.errors import InfeasibleError
 from corridor_mip.solver.highs import FIRST_SOLUTION
@@ -28,7 +28,7 @@ def repaired(tsp: RouteProblem, cycle: Ints, deadline: Deadline) -> Ints | None:
     width = 2
     while not deadline.has_passed():
         corridor = PositionCorridor(width, limit_jumps=False)
-        is_whole = holds_every_tour(corridor, len(cycle))
+        is_whole = holds_every_tour(corridor, circuit_of(tsp).size)
         # Proving a narrow corridor empty can take longer than finding a tour in a wider one.
         share = deadline.within(None if is_whole else deadline.remaining() / 3)
         finding = mtz.find(tsp, corridor, cycle, share, options=FIRST_SOLUTION)
@@ -54,7 +54,7 @@ def with_wanted_positions(tsp: RouteProblem, cycle: Ints, deadline: Deadline) ->
     for _ in range(_MOST_MOVING_ROUNDS):
         if (shifts := _least_shifts(tsp, cycle, deadline)) is None or not shifts.any():
             break
-        position = inverse(cycle)
+        position = circuit_of(tsp).positions(cycle)
         for node in np.flatnonzero(shifts).tolist():
             pinned[node] = position[node] + shifts[node], np.sign(shifts[node])
         moved = _around_pinned(cycle, pinned)
@@ -68,8 +68,8 @@ def _least_shifts(tsp: RouteProblem, cycle: Ints, deadline: Deadline) -> Ints | 
     """How far each `u` has to move, in a model of the cycle's arcs that leaves it free."""
     try:
         model = untied_model(tsp, cycle, deadline)
-        problem, present = model.model.problem, inverse(cycle) - circuit_of(tsp).is_open
-        moves = [problem.add_variable(f"move_of_u_{node}", 0) for node in range(len(cycle))]
+        problem, present = model.model.problem, model.positions_on(cycle)
+        moves = [problem.add_variable(f"move_of_u_{node}", 0) for node in range(len(present))]
         for u, move, position in zip(model.u, moves, present.tolist(), strict=True):
             model.add([(None, move >= u - position), (None, move >= position - u)])
     except TimeoutError:

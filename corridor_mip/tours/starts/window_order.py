@@ -6,7 +6,7 @@ guess only seeds a search, so a wrong one costs time and nothing else.
 
 import numpy as np
 
-from corridor_mip.core.arrays import Ints, inverse
+from corridor_mip.core.arrays import Ints
 from corridor_mip.core.clock import Deadline
 from corridor_mip.solver.pulp_model import constraints_of, limits_of
 from corridor_mip.tours.mip.mtz_model import MTZModel, untied_model
@@ -26,12 +26,17 @@ def in_order_of_windows(tsp: RouteProblem, cycle: Ints, deadline: Deadline) -> I
     cities, (opens, closes) = np.array(list(bounded)), np.array(list(bounded.values())).T
     first, span = opens.min(), closes.max() - opens.min()
     # A city whose window says little keeps its share of the way.
-    times = first + span * inverse(cycle) / len(cycle)
+    circuit = circuit_of(tsp)
+    times = first + span * circuit.positions(cycle) / len(cycle)
     is_narrow = closes - opens < 0.8 * span
     times[cities[is_narrow]] = ((opens + closes) / 2)[is_narrow]
     times[cycle[0]] = -np.inf
-    order = reordered_to_rules(circuit_of(tsp), np.argsort(times, kind="stable"))
-    return cycle if order is None else order
+    visited = np.sort(cycle)
+    order = visited[np.argsort(times[visited], kind="stable")]
+    if len(order) < circuit.size:
+        return order if circuit.broken_rule(order) is None else cycle
+    reordered = reordered_to_rules(circuit, order)
+    return cycle if reordered is None else reordered
 
 
 def _windows(mtz: MTZModel) -> dict[int, tuple[float, float]]:
