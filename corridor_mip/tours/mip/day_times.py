@@ -12,13 +12,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pulp
 
-from corridor_mip.core.arrays import Floats
 from corridor_mip.solver.pulp_model import linear, total
 from corridor_mip.tours.mip.assignment import Assignment, NamedRow
 from corridor_mip.tours.mip.day_graph import Hours
 from corridor_mip.tours.mip.time_rows import LATEST_ORIGIN, TimeRows
 from corridor_mip.tours.problem.circuit import Circuit
-from corridor_mip.tours.problem.day import with_grace
+from corridor_mip.tours.problem.day import GRACE, with_grace
 
 
 class _Break(NamedTuple):
@@ -43,13 +42,14 @@ class DayTimes(TimeRows):
         self._day, self._service = circuit.day, circuit.timing.service.tolist()
         self._depot = home if circuit.is_open else None
         self._is_whole = circuit.timing.is_whole
+        self._noise = 0.0 if self._is_whole else 4 * GRACE * float(hours.closes.max())
         self._due = (self._day.due - origin).tolist()
         self._last_leaving = hours.last_leaving - origin
         self.leaving = self._variable("leaving", self._opens[home], self._last_leaving)
         self.late = {
             node: self._variable(f"late_{node}", 0, self._closes[node] - self._due[node])
             for node in np.flatnonzero(self._day.is_soft).tolist()
-            if self._closes[node] > self._due[node]
+            if self._gap(self._due[node], self._closes[node])
         }
         self._breaks = [self._new_break(k, *row) for k, row in enumerate(self._day.breaks.tolist())]
         for each in self._breaks:
@@ -79,18 +79,21 @@ class DayTimes(TimeRows):
         """``sum(w) == 1 - x[j, j]`` and ``sum(opens * w) <= t[j] <= sum(closes * w)``."""
         for node in np.flatnonzero(np.diff(self._day.first_window) > 1).tolist():
             (time, last), first = self._begin_at(node), self._opens[node]
-            windows = self._reachable(self._day.windows_of(node), node, first, last)
-            picks = [self._binary(f"window_{node}_{k}") for k in range(len(windows))]
-            delays = linear(zip(picks, (windows[:, 0] - first).tolist(), strict=True))
-            advances = linear(zip(picks, (last - windows[:, 1]).tolist(), strict=True))
-            yield f"day_window_{node}", total(picks) + self._mtz.loops.get(node, 0) == 1
+            windows = self._reachable_windows(node, first, last)
+            picks = [(self._binary(f"window_{node}_{k}"), each) for k, each in enumerate(windows)]
+            delays = linear((w, self._gap(first, opens)) for w, (opens, _) in picks)
+            advances = linear((w, self._gap(closes, last)) for w, (_, closes) in picks)
+            yield (
+                f"day_window_{node}",
+                total(w for w, _ in picks) + self._mtz.loops.get(node, 0) == 1,
+            )
             yield f"day_window_opens_{node}", time >= first + delays
             yield f"day_window_closes_{node}", time <= last - advances
 
     def _lateness_rows(self) -> Iterator[NamedRow]:
         """``late[j] >= t[j] - due[j]``. A city that is left out is never late."""
         for node, late in self.late.items():
-            excuse = max(0.0, self._opens[node] - self._due[node]) * self._mtz.loops.get(node, 0)
+            excuse = self._gap(self._due[node], self._opens[node]) * self._mtz.loops.get(node, 0)
             yield f"day_lateness_{node}", late >= self.t[node] - self._due[node] - excuse
 
     def _punctual_start_rows(self) -> Iterator[NamedRow]:
@@ -155,13 +158,17 @@ class DayTimes(TimeRows):
         is_skipped = self._binary(f"{name}_skipped")
         return _Break(name, earliest, latest, length, begin, is_skipped, after, legs)
 
-    def _reachable(self, windows: Floats, node: int, first: float, last: float) -> Floats:
-        """The parts of the windows between these two times. A soft last window has no end."""
-        windows = np.array([(opens, self._graced(closes)) for opens, closes in windows])
+    def _reachable_windows(self, node: int, first: float, last: float) -> list[list[float]]:
+        """Those that meet the time from `first` to `last`. A soft last window has no end."""
+        windows = np.array([(a, self._graced(b)) for a, b in self._day.windows_of(node)])
         if self._day.is_soft[node]:
             windows[-1, 1] = math.inf
         windows -= self.origin
-        return windows[(windows[:, 0] <= last) & (windows[:, 1] >= first)].clip(first, last)
+        return windows[(windows[:, 0] <= last) & (windows[:, 1] >= first)].tolist()
+
+    def _gap(self, earlier: float, later: float) -> float:
+        """At least 0. One that is only rounding would make its row badly scaled."""
+        return later - earlier if later - earlier > self._noise else 0.0
 
     def _graced(self, limit: float) -> float:
         return limit if self._is_whole else with_grace(limit)

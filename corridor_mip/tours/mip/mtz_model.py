@@ -150,7 +150,7 @@ class MTZModel(Assignment):
                 required_so_far = np.cumsum(~self._circuit.is_optional[order]) - 1
                 lowest = np.maximum(lowest, required_so_far[inverse(order)] - width)
                 highest = np.minimum(highest, inverse(order) + width)
-        lowest[self._circuit.is_optional] = -self._base
+        lowest[list(self.loops)] = -self._base  # so that u is 0 where a loop leaves its node out
         lowest[self._home] = highest[self._home] = 0
         return (lowest + self._base).tolist(), (highest + self._base).tolist()
 

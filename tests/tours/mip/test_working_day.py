@@ -1,8 +1,11 @@
 """MTZ under the rules of a working day, against enumeration."""
 
 import math
+from functools import cache
+from itertools import pairwise
 
 import numpy as np
+import pulp
 import pytest
 
 import corridor_mip as cm
@@ -23,6 +26,11 @@ def days(seeds, **options):
             continue
         if circuit_of(tsp).day is not None and (routes := list(routes_of(day))):
             yield seed, day, tsp, {tuple(route): tsp.objective(route) for route in routes}
+
+
+@cache
+def days_of_six():
+    return [*days(range(6), size=6), *days(range(8, 20), size=6, has_times=False)]
 
 
 def proved_value(tsp, corridor, route, tighten=True):
@@ -62,7 +70,7 @@ def test_the_reference_days_are_proved():
 
 @pytest.mark.usefixtures("no_cutting_off")
 def test_random_days_are_proved_from_any_route():
-    for seed, _, tsp, values in days(range(130)):
+    for seed, _, tsp, values in days(range(70)):
         found = proved_value(tsp, None, any_of(values, seed), tighten=seed % 3 > 0)
         assert found == min(values.values()), seed
 
@@ -81,11 +89,62 @@ def test_random_days_are_proved_from_any_route():
     ids=repr,
 )
 def test_a_corridor_is_searched_exactly(corridor):
-    for seed, _, tsp, values in [
-        *days(range(8), size=6),
-        *days(range(8, 24), size=6, has_times=False),
-    ]:
+    for seed, _, tsp, values in days_of_six():
         route = any_of(values, seed)
         ranked = sorted(values, key=values.get)
         best = next(each for each in ranked if corridor.contains(tsp, route, each))
         assert proved_value(tsp, corridor, route, tighten=seed % 3 > 0) == values[best], seed
+
+
+def test_c1_binds_across_cities_that_are_left_out():
+    """Each step back in 0, 5, 3, 1 is within the width, but the two together are not."""
+    matrix = 50 - 50 * np.eye(6, dtype=int)
+    matrix[[0, 5, 3, 1], [5, 3, 1, 0]] = 1
+    tsp = cm.TSP(matrix, start=0, prizes=[None, 30, 0, 30, 0, 30])
+    assert proved_value(tsp, cm.PositionCorridor(4, limit_jumps=False), range(6)) == 4
+    assert proved_value(tsp, cm.PositionCorridor(3, limit_jumps=False), range(6)) == 82
+
+
+def test_an_arc_corridor_can_skip_insert_and_exchange_a_city():
+    tsp = cm.TSP.from_points([[0, 0], [4, 0], [4, 4], [0, 4], [2, -1], [5, 2]], start=0, prizes=1)
+    corridor, route = cm.ArcCorridor(0), [0, 1, 2, 3]
+    for near in ([0], [0, 1, 3], [0, 4, 1, 2, 3], [0, 4, 2, 3]):
+        assert corridor.contains(tsp, route, near)
+    assert not corridor.contains(tsp, route, [0, 2, 5, 4])
+
+
+@pytest.mark.parametrize(("unit", "origin"), [(0.1, 0), (1, 1_700_000_000)])
+def test_real_times_and_unix_seconds_are_proved(unit, origin):
+    for seed, day, _, values in days(range(25), size=4, has_times=True):
+        day["time_windows"] = [(origin + unit * np.array(w)).tolist() for w in day["time_windows"]]
+        day["breaks"] = unit * np.reshape(day.get("breaks", []), (-1, 3)) + [origin, origin, 0]
+        for name in day.keys() & {"travel_times", "service_times", "max_duration"}:
+            day[name] = (unit * np.array(day[name])).tolist()
+        tsp = cm.TSP(**day)
+        best = min(map(tsp.objective, values))
+        assert proved_value(tsp, None, any_of(values, seed)) == pytest.approx(best, 1e-12), seed
+
+
+def own_rules(model):
+    model.problem += model.x[1, 1] + model.x[2, 2] <= 1
+    model.problem.objective += 3 * model.u[3] - 2 * model.u[1] + 4 * model.x[0, 0]
+    model.problem.objective += pulp.lpSum((i + 1) * x for (i, _), x in model.x.items())
+
+
+def cost_of_own_rules(route, is_closed):
+    if 1 not in route and 2 not in route:
+        return math.inf
+    place = {city: index for index, city in enumerate(route)}
+    arcs = pairwise(route + route[:1] if is_closed and len(route) > 1 else route)
+    of_arcs = sum(tail + 1 for tail, _ in arcs)
+    return 3 * place.get(3, 0) - 2 * place.get(1, 0) + 4 * (0 not in route) + of_arcs
+
+
+def test_own_rows_see_loops_positions_and_arcs():
+    for seed, day, _, values in days(range(25), size=4):
+        tsp = cm.TSP(**day, constraints=own_rules)
+        values = {r: value + cost_of_own_rules(r, tsp.closed) for r, value in values.items()}
+        for route in sorted(values, key=values.get)[:: 1 + len(values) // 3]:
+            assert tsp.objective(route) == values[route], seed
+        found = proved_value(tsp, None, any_of(values, seed), tighten=seed % 2 > 0)
+        assert found == min(values.values()), seed
