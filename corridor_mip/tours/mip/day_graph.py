@@ -41,7 +41,7 @@ def day_graph(circuit: Circuit, allowed: Ints, known_value: float) -> tuple[Grap
 
 def _widest_hours(circuit: Circuit, day: Day, arcs: Ints, budget: float) -> Hours:
     """`budget` is the most that the measure of time and the lateness may cost together."""
-    timing, home = circuit.timing, circuit.home
+    timing, home = circuit.timing, circuit.home or 0
     assert timing is not None
     opens, longest = timing.opens.copy(), timing.service.copy()
     if circuit.is_open:
@@ -49,8 +49,8 @@ def _widest_hours(circuit: Circuit, day: Day, arcs: Ints, budget: float) -> Hour
     durations = circuit.durations(*arcs.T)
     np.maximum.at(longest, arcs[:, 0], np.where(durations < math.inf, durations, 0.0))
     # From then on nothing makes a route wait, so it need not leave any later.
-    last_opening = np.append(day.windows[:, 0], day.breaks[:, 0]).max()
-    leaving = min(last_opening, day.due[home]) if day.leaves_freely else opens[home]
+    last_opening = float(np.append(day.windows[:, 0], day.breaks[:, 0]).max())
+    leaving = min(last_opening, float(day.due[home] if day.leaves_freely else opens[home]))
     finish = min(last_opening + longest.sum() + day.breaks[:, 2].sum(), leaving + day.max_duration)
     affordable = {"finish_time": budget, "duration": leaving + budget}
     finish = min(finish, affordable.get(day.measure, math.inf))

@@ -30,7 +30,10 @@ _MOST_CUT_OFF = 30  # tours, once a feasible one is known
 
 
 def build(tsp: RouteProblem, corridor: TourCorridor, incumbent: Any, tighten: bool) -> TourModel:
-    return _model(tsp, corridor, cycle_of(tsp, incumbent), tighten, Deadline()).model
+    mtz = _model(tsp, corridor, cycle_of(tsp, incumbent), tighten, Deadline())
+    if tsp.constraints is None:  # the user may still add rows on u
+        mtz.make_positions_exact()
+    return mtz.model
 
 
 def search(

@@ -72,6 +72,7 @@ class MTZModel(Assignment):
             self._add_times(tighten)
         self.own_objective = objective_terms(self.model)
         if tsp.constraints is not None:
+            self.make_positions_exact()
             add_users_rows(self.model, tsp.constraints)
             self.add(self._rows_for_changed_bounds())
 
@@ -84,6 +85,11 @@ class MTZModel(Assignment):
         positions = np.zeros(self.graph.size, dtype=np.int64)
         positions[cycle] = np.arange(len(cycle)) + self._base
         return positions
+
+    def make_positions_exact(self) -> None:
+        """With optional cities, `u` only orders the route until then, which is quicker to solve."""
+        if self._has_choice:
+            self.add(optional_stops.position_rows(self, self.u, self._base))
 
     def subtour_rows(self, values: Floats) -> list[Any]:
         if self._has_choice:
@@ -100,7 +106,6 @@ class MTZModel(Assignment):
 
     def _add_order_of_some(self, width: int | None) -> None:
         pairs = np.unique(self._circuit.order_pairs, axis=0).tolist()
-        self.add(optional_stops.position_rows(self, self.u, self._base))
         if width is not None:
             places = inverse(np.array(self._order)).tolist()
             self.add(optional_stops.corridor_rows(self, places, width))

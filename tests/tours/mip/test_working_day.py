@@ -148,3 +148,14 @@ def test_own_rows_see_loops_positions_and_arcs():
             assert tsp.objective(route) == values[route], seed
         found = proved_value(tsp, None, any_of(values, seed), tighten=seed % 2 > 0)
         assert found == min(values.values()), seed
+
+
+def test_the_model_that_a_user_gets_has_true_positions():
+    tsp = cm.TSP.from_points([0, 1, 2, 3, 50], start=0, prizes=[None, 9, 9, 9, 1])
+    for sign, of_city_3 in ((1, 1), (-1, 3)):
+        model = cm.MTZ().model(tsp, None, [0])
+        model.problem.objective += 0.01 * sign * (model.u[3] + model.u[4])
+        model.problem.solve(pulp.HiGHS(msg=False))
+        found = [model.u[3].value(), model.u[4].value(), model.x[4, 4].value()]
+        assert found == pytest.approx([of_city_3, 0, 1])
+        assert (4, 4) not in list(model.x)
