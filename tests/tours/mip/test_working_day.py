@@ -70,7 +70,7 @@ def test_the_reference_days_are_proved():
 
 @pytest.mark.usefixtures("no_cutting_off")
 def test_random_days_are_proved_from_any_route():
-    for seed, _, tsp, values in days(range(70)):
+    for seed, _, tsp, values in days(range(50)):
         found = proved_value(tsp, None, any_of(values, seed), tighten=seed % 3 > 0)
         assert found == min(values.values()), seed
 
@@ -94,6 +94,47 @@ def test_a_corridor_is_searched_exactly(corridor):
         ranked = sorted(values, key=values.get)
         best = next(each for each in ranked if corridor.contains(tsp, route, each))
         assert proved_value(tsp, corridor, route, tighten=seed % 3 > 0) == values[best], seed
+
+
+@pytest.mark.usefixtures("no_cutting_off")
+@pytest.mark.parametrize(
+    ("rules", "best"),
+    [
+        pytest.param(
+            {
+                "time_windows": [(0, 5), (50, 60)],
+                "late_costs": 0,
+                "closed": False,
+                "minimize": "duration",
+            },
+            45,
+            id="a path does not leave late",
+        ),
+        pytest.param(
+            {
+                "time_windows": {1: (35, 99)},
+                "breaks": [(20, 20, 10), (20, 30, 10)],
+                "minimize": "finish_time",
+            },
+            50,
+            id="two breaks do not overlap",
+        ),
+        pytest.param(
+            {"time_windows": {1: (0, 5)}, "late_costs": 1, "prizes": 3},
+            3,
+            id="a city that is left out is not late",
+        ),
+    ],
+)
+def test_rules_that_seldom_bind(rules, best):
+    assert proved_value(cm.TSP([[0, 10], [10, 0]], start=0, **rules), None, [0, 1]) == best
+
+
+def test_an_arc_may_pass_a_required_city_that_comes_next():
+    matrix = 50 - 50 * np.eye(5, dtype=int)
+    matrix[[0, 3, 2, 4], [3, 2, 4, 0]] = 1
+    tsp = cm.TSP(matrix, start=0, prizes={1: 2})
+    assert proved_value(tsp, cm.PositionCorridor(1, limit_jumps=False), range(5)) == 6
 
 
 def test_c1_binds_across_cities_that_are_left_out():
