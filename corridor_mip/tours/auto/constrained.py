@@ -59,8 +59,9 @@ class ConstrainedPlan:
     def _descend(self) -> None:
         """Improve the incumbent until some steps in a row gain nothing."""
         search, stalled = self.search, 0
+        limit_jumps = bool(self.circuit.is_optional.any())  # or an arc could pass any number
         kinds: list[tuple[str, Callable[[int], TourCorridor]]] = [
-            ("position-corridor", lambda level: PositionCorridor(1 + level, limit_jumps=False)),
+            ("position-corridor", lambda level: PositionCorridor(1 + level, limit_jumps)),
             ("arc-corridor", self._freeing),
             ("arc-corridor", lambda level: ArcCorridor(level, tours=self.free_routes)),
             ("arc-corridor", self._freeing),

@@ -200,3 +200,23 @@ def test_the_model_that_a_user_gets_has_true_positions():
         found = [model.u[3].value(), model.u[4].value(), model.x[4, 4].value()]
         assert found == pytest.approx([of_city_3, 0, 1])
         assert (4, 4) not in list(model.x)
+
+
+def test_auto_repairs_a_route_that_lacks_cities_and_proves_the_best():
+    for seed, day, _, values in days(range(14), size=4):
+        tsp = cm.TSP(**day, constraints=own_rules)
+        start = min(values, key=lambda route: (values[route] == math.inf, len(route)))
+        best = min(value + cost_of_own_rules(route, tsp.closed) for route, value in values.items())
+        if best < math.inf:
+            result = cm.solve(tsp, initial=start)
+            assert (result.objective, result.is_optimal) == (best, True), seed
+        elif values[start] < math.inf:
+            with pytest.raises(cm.InfeasibleError):
+                cm.solve(tsp, initial=start)
+
+
+def test_auto_takes_corridors_from_the_start_alone():
+    rng = np.random.default_rng(1)
+    points, prizes = rng.integers(0, 100, (12, 2)), rng.integers(1, 45, 12)
+    tsp = cm.TSP.from_points(points, "euc_2d", start=0, prizes=prizes, constraints=own_rules)
+    assert cm.solve(tsp, initial=[0], time_limit=30).objective == proved_value(tsp, None, [0])
