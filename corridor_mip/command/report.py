@@ -11,7 +11,7 @@ from corridor_mip.formats.solutions.choice import form_of
 from corridor_mip.formats.solutions.form import TableForm
 from corridor_mip.formats.solutions.stop_labels import single_line
 from corridor_mip.formats.solutions.table import Column, Table, figure_text, numbers
-from corridor_mip.formats.tsp_data import stated_prizes
+from corridor_mip.tours.problem.route_problem import stated_prizes
 from corridor_mip.tours.tsp import TSP
 
 # A longer solution is left off the screen once it is safe in a file.

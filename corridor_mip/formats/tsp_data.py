@@ -4,7 +4,6 @@ import re
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -12,18 +11,15 @@ from corridor_mip.core.arrays import Floats, Ints
 from corridor_mip.core.errors import InputError
 from corridor_mip.formats.files import doubt
 from corridor_mip.tours.problem.cities import Cities
-from corridor_mip.tours.problem.day_inputs import prices_from
 from corridor_mip.tours.problem.inputs import require_size
 from corridor_mip.tours.problem.labels import is_integer
-from corridor_mip.tours.problem.route_problem import RouteOptions, cities_of, times_of
+from corridor_mip.tours.problem.route_problem import RouteOptions, times_of
 from corridor_mip.tours.problem.time_inputs import in_city_order
 from corridor_mip.tours.problem.traps import doubt_index
 from corridor_mip.tours.tsp import TSP
 
 _PAIR_OPTIONS = ("precedences", "fixed_arcs", "fixed_edges")
 _AIRLINER = 15  # kilometres a minute; a speed from here on was surely meant by the hour
-# A TSP forgets the prizes of the cities that it has to visit, but published scores count them.
-_STATED_PRIZES: WeakKeyDictionary[TSP, Any] = WeakKeyDictionary()
 
 
 class Arcs(NamedTuple):
@@ -114,13 +110,7 @@ def build_tsp(data: RouteData, given: Mapping[str, Any], stops: Any, revisits: b
     else:
         tsp = TSP.from_points(data.table, data.metric, **options)
     _doubt_pace(tsp, options)
-    _STATED_PRIZES[tsp] = options.get("prizes")
     return tsp
-
-
-def stated_prizes(tsp: TSP) -> Floats:
-    """The prize that `read` was given for each city, the start's too. Infinite where none was."""
-    return prices_from(cities_of(tsp), _STATED_PRIZES.get(tsp), "prizes", "prize")
 
 
 def refuse_metric(metric: str | None) -> None:

@@ -14,13 +14,14 @@ from corridor_mip.tours.corridors.position_corridor import PositionCorridor
 from corridor_mip.tours.dp.search import search as search_by_dp
 from corridor_mip.tours.graphs.network import holds_all_rules
 from corridor_mip.tours.heuristics.reseeding import Kick
+from corridor_mip.tours.problem.circuit import Circuit
 from corridor_mip.tours.problem.route_problem import RouteProblem, circuit_of
 from corridor_mip.tours.starts.first_tour import start_of
 
 _DEFAULT_WIDTH = 3
 _MOST_WHOLE = 1400  # cities that branch-and-cut searches without a corridor, unless told otherwise
 # The DP solves the whole problem in a fraction of a second up to this many nodes.
-_TINY, _TINY_WITH_RULES = 17, 14
+_TINY, _TINY_WITH_RULES, _TINY_DAY = 17, 14, 10
 # Up to this size a proof nearly always ends the search early, and deserves the time if not.
 _PROVABLE, _PROOF_SECONDS = 120, 8.0
 
@@ -62,7 +63,7 @@ def _auto(search: Search) -> None:
             from corridor_mip.tours.auto.constrained import ConstrainedPlan
 
         ConstrainedPlan(search).run()
-    elif circuit.size <= (_TINY_WITH_RULES if circuit.has_order_rules else _TINY):
+    elif circuit.size <= _most_tiny(circuit):
         step = search_by_dp(tsp, None, search.state.solution, search.deadline, DEFAULT_MEMORY_LIMIT)
         search.record_step(step, "dp")
     elif (address := addresses_of(tsp)) is not None:
@@ -80,10 +81,16 @@ def _auto(search: Search) -> None:
             Plan(search, workers).run()
 
 
+def _most_tiny(circuit: Circuit) -> int:
+    if circuit.day is not None:
+        return _TINY_DAY
+    return _TINY_WITH_RULES if circuit.has_order_rules else _TINY
+
+
 def _default_seconds(tsp: RouteProblem) -> float:
     if tsp.constraints is not None:
         return min(60.0, 10.0 + tsp.size / 5)
-    if circuit_of(tsp).has_sequence_rules:
+    if circuit_of(tsp).has_sequence_rules or circuit_of(tsp).day is not None:
         return min(60.0, 2.0 + tsp.size / 50)
     return _PROOF_SECONDS if tsp.size <= _PROVABLE else min(60.0, 2.0 + tsp.size / 200)
 

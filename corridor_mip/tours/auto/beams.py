@@ -61,7 +61,7 @@ class Beams:
         self._context, circuit = context, context.circuit
         self._is_wide = suits_a_wide_beam(circuit)
         self._directions: dict[bool, Direction] = {}
-        self._runs = self._wide_runs()
+        self.runs, self._runs = 0, self._wide_runs()
         self._last_value = math.inf  # of the incumbent when the runs last came to an end
 
     @property
@@ -70,6 +70,9 @@ class Beams:
 
     def start(self, name: str) -> None:
         context, circuit = self._context, self._context.circuit
+        if not self.has_work:
+            return
+        self.runs += 1
         if not self._is_wide:
             self._last_value = circuit.value(context.best)
             task = partial(_narrow, circuit, context.best, context.seeds(1)[0], context.share(0.2))

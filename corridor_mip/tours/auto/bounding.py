@@ -75,14 +75,16 @@ class Bounding:
             )
         workers.start("ranking", task, take_ranking)
 
-    def start_proof(self, seconds: float = math.inf, root_only: bool = False) -> bool:
+    def start_proof(
+        self, seconds: float = math.inf, root_only: bool = False, name: str = ""
+    ) -> bool:
         """Put one more worker on the tree for so long, if it has work for one."""
         context, workers, tree = self._context, self._context.workers, self._tree
         if context.circuit.size > self._most_nodes or workers.free <= 0:
             return False
         if self.working and (context.search.is_repeatable or not (tree and tree.has_branched)):
             return False
-        name = next(name for name in self._jobs if not workers.is_running(name))
+        name = name or next(job for job in self._jobs if not workers.is_running(job))
         turn = partial(self._turn(seconds), root_only=root_only)
         if tree is None or tree.needs_restart:
             if self.working:

@@ -26,13 +26,14 @@ class Context:
         self.search, self.workers = search, workers
         self.circuit = circuit_of(search.problem).with_home()
         self.best = self.circuit.from_home(cycle_of(search.problem, search.state.best_solution))
+        self._best_value = self.circuit.value(self.best)
         self.seconds = planned_seconds(search)
 
     def is_better(self, cycle: Ints | None) -> bool:
         circuit = self.circuit
         if cycle is None or circuit.broken_rule(cycle) is not None:
             return False
-        return circuit.value(cycle) < circuit.value(self.best)
+        return circuit.value(cycle) < self._best_value
 
     def record(self, cycle: Ints | None, source: str, is_optimal: bool = False) -> None:
         """Count one iteration, with `cycle` if it is a new best."""
@@ -40,14 +41,14 @@ class Context:
         if self.search.stop_reason not in (None, "time_limit", "interrupted"):
             return
         if cycle is not None and self.is_better(cycle):
-            self.best = self.circuit.from_home(cycle)
-        route, value = self.circuit.route_of(self.best), self.circuit.value(self.best)
+            self.best, self._best_value = self.circuit.from_home(cycle), self.circuit.value(cycle)
+        route, value = self.circuit.route_of(self.best), self._best_value
         self.search.record_step(Step(route, value, is_optimal, is_optimal=is_optimal), source)
         self.search.should_stop()
 
     def offer(self, cycle: Ints | None, source: str, is_step: bool = False) -> bool:
         """Record a cycle, or its better stretches, if that gains. A step is counted in any case."""
-        if cycle is not None and self.circuit.is_feasible(cycle):
+        if cycle is not None and self.circuit.day is None and self.circuit.is_feasible(cycle):
             cycles = sorted([self.circuit.from_home(cycle), self.best], key=self.circuit.value)
             cycle = spliced(self.circuit, *cycles)
         is_gain = self.is_better(cycle)

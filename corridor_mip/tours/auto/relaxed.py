@@ -33,8 +33,13 @@ _CLOSE_GAP, _CLOSE_TRIAL_SHARE = 0.005, 0.5
 _ROUNDING = 1e-13
 
 
+Relaxed = tuple[LinKernighan, Ints]  # the local search as it stands, and its best cycle
+
+
 def has_few_conditions(circuit: Circuit) -> bool:
     """Whether many stops have no precedence, and no window that a short tour could miss."""
+    if circuit.is_optional.any() or circuit.measure == "penalties":
+        return False
     is_ruled = np.zeros(circuit.size, dtype=bool)
     is_ruled[circuit.precedences] = True
     if (timing := circuit.timing) is not None:
@@ -43,13 +48,13 @@ def has_few_conditions(circuit: Circuit) -> bool:
             return False
         begin = timing.opens[cycle[0]]
         length = circuit.durations(cycle, np.roll(cycle, -1)).sum()
+        due = timing.closes if circuit.day is None else circuit.day.due
         # Good tours are about a fifth shorter than this one.
-        is_ruled |= (timing.opens > begin + length / 10) | (timing.closes < begin + length * 3 / 4)
+        is_ruled |= (timing.opens > begin + length / 10) | (due < begin + length * 3 / 4)
     return bool(is_ruled.mean() <= (_MOST_RULED_IF_SHORT if circuit.size < _SHORT else _MOST_RULED))
 
 
-def search_relaxed(search: Search) -> tuple[LinKernighan, Ints] | None:
-    """Returns the local search as it stands and its best cycle, to go on from."""
+def search_relaxed(search: Search) -> Relaxed | None:
     tsp, circuit = search.problem, circuit_of(search.problem).with_home()
     relaxed, plans, has_held = _relaxation_of(tsp), [], True
     start = reordered_to_rules(circuit_of(relaxed), cycle_of(tsp, search.state.solution))
@@ -101,7 +106,7 @@ def _relaxation_of(tsp: RouteProblem) -> RouteProblem:
     """Without what Lin-Kernighan's network lacks. If time is the objective, on the distances."""
     circuit = circuit_of(tsp)
     costs, is_whole = circuit.base_costs, circuit.has_whole_costs
-    if circuit.timing is not None and circuit.minimizes_finish:
+    if circuit.timing is not None and circuit.measure != "cost":
         costs, is_whole = circuit.timing.travel, circuit.timing.is_whole
     arcs = circuit.fixed_arcs[(circuit.fixed_arcs < tsp.size).all(axis=1)]
     kept: RouteOptions = {"start": tsp.start, "end": tsp.end, "closed": tsp.closed}
@@ -120,7 +125,8 @@ def _meets(circuit: Circuit, value: float, length: float) -> bool:
 def _as_objective(circuit: Circuit, length: float, rounding: float) -> float:
     """The objective of a tour of this length in the relaxation, if it never has to wait."""
     timing = circuit.timing
-    if timing is None or not timing.minimizes_finish:
+    if timing is None or circuit.measure == "cost":
         return length
-    finish = timing.opens[circuit.home or 0] + timing.service.sum() + length / timing.speed
+    leaving = timing.opens[circuit.home or 0] if timing.minimizes_finish else 0.0
+    finish = leaving + timing.service.sum() + length / timing.speed
     return float(finish if timing.is_whole else finish * rounding)

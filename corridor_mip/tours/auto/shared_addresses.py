@@ -26,7 +26,7 @@ def addresses_of(tsp: RouteProblem) -> Ints | None:
     """The address of each stop, if that leaves far fewer. A stop with a rule keeps its own."""
     circuit = circuit_of(tsp)
     is_rounded = circuit.costs.rounding == NEAREST
-    if not circuit.has_points or circuit.timing is not None:
+    if not circuit.has_points or circuit.timing is not None or circuit.day is not None:
         return None
     if is_rounded and tsp.size <= _MOST_ROUNDED_STOPS:
         return None

@@ -62,10 +62,9 @@ def require_fixed_paths(
             raise InfeasibleError(f"the fixed arcs close a subtour: {_chain(cycle, name)}")
 
 
-def default_start(precedences: Ints, is_optional: Bools) -> int:
-    """The first city that need not wait for another, and if possible has to be visited."""
-    waits = np.bincount(precedences[:, 1], minlength=len(is_optional)) > 0
-    return int((2 * waits + is_optional).argmin())
+def default_start(count: int, precedences: Ints) -> int:
+    """The first city that need not wait for another."""
+    return int(np.bincount(precedences[:, 1], minlength=count).argmin())
 
 
 def _require_acyclic(precedences: Ints, name: Callable[[int], str]) -> None:

@@ -7,7 +7,7 @@ from typing import Any, TypedDict, TypeVar, Unpack
 
 import numpy as np
 
-from corridor_mip.core.arrays import Ints
+from corridor_mip.core.arrays import Floats, Ints
 from corridor_mip.core.errors import InputError
 from corridor_mip.tours.problem import consistency, inputs
 from corridor_mip.tours.problem.circuit import Circuit, with_fixed_arcs
@@ -156,7 +156,8 @@ class RouteProblem:
         has_limits = rules.get("max_cost") is not None or rules.get("minimize", "cost") != "cost"
         has_day = has_times or has_limits or bool((worth < np.inf).any())
         if closed and self.start is None and has_day:
-            self.start = 0 if has_times else consistency.default_start(order, worth < np.inf)
+            self.start = 0 if has_times else consistency.default_start(self.size, order)
+        self._prizes, worth = worth, worth.copy()
         ends = [end for end in (self.start, self.end) if end is not None]
         worth[[*ends, *arcs.ravel(), *edges.ravel()]] = np.inf
         day, self._times = None, None
@@ -176,7 +177,7 @@ class RouteProblem:
             joins = [arc for arc in ((depot, self.start), (self.end, depot)) if None not in arc]
             arcs = np.concatenate([arcs, np.array(joins, dtype=np.int64).reshape(-1, 2)])
         elif self.start is None and (len(order) or constraints is not None):
-            self.start = consistency.default_start(order, worth < np.inf)
+            self.start = consistency.default_start(self.size, order)
         is_required = np.append(worth == np.inf, np.ones(nodes - self.size, dtype=bool))
         consistency.require_fixed_paths(is_required, arcs, edges, partial(describe, self))
         self._precedence_count = len(order)
@@ -244,6 +245,11 @@ def started_at(tsp: AnyRoute, start: int) -> AnyRoute:
 def describe(tsp: RouteProblem, node: int) -> str:
     """How a message names a node of the circuit."""
     return "the ends of the path" if node == tsp.size else tsp._cities.describe(node)
+
+
+def stated_prizes(tsp: RouteProblem) -> Floats:
+    """Also those of the cities that the route has to visit. Infinite where none was given."""
+    return tsp._prizes.copy()
 
 
 def times_of(tsp: RouteProblem) -> Times | None:

@@ -13,6 +13,7 @@ from corridor_mip.core.errors import InfeasibleError, LimitError
 from corridor_mip.core.search import Search
 from corridor_mip.tours.corridors.findings import value_of
 from corridor_mip.tours.graphs.arc_graph import all_arcs, edge_or_arc_graph
+from corridor_mip.tours.graphs.network import missing_cost_of
 from corridor_mip.tours.heuristics.nearest_neighbour import nearest_neighbour
 from corridor_mip.tours.problem.reordering import reordered_to_rules
 from corridor_mip.tours.problem.route_problem import RouteProblem, circuit_of, cycle_of, describe
@@ -25,15 +26,8 @@ def start_of(search: Search, initial: Any) -> list[int]:
     tsp, deadline = search.problem, search.deadline
     cycle = feasible_cycle(tsp, deadline, search.rng) if initial is None else cycle_of(tsp, initial)
     circuit = circuit_of(tsp)
-    if circuit.timing is not None and circuit.value(cycle) == math.inf:
-        with clock.paused():
-            from corridor_mip.tours.starts.on_time import on_time
-
-        _require_connected(tsp)
-        allowed = Deadline(max(deadline.remaining(), _LEAST_SECONDS))
-        if (punctual := on_time(tsp, cycle, allowed, search.rng)) is None:
-            raise _gave_up(allowed)
-        cycle = punctual
+    if (circuit.timing is not None or circuit.day is not None) and circuit.value(cycle) == math.inf:
+        cycle = _within_limits(tsp, cycle, deadline, search.rng)
     if value_of(tsp, cycle) == math.inf:
         with clock.paused():
             from corridor_mip.tours.starts.repair import repaired
@@ -45,11 +39,30 @@ def start_of(search: Search, initial: Any) -> list[int]:
     return circuit.route_of(cycle)
 
 
+def _within_limits(
+    tsp: RouteProblem, cycle: Ints, deadline: Deadline, rng: np.random.Generator
+) -> Ints:
+    with clock.paused():
+        from corridor_mip.tours.starts.on_time import on_time
+        from corridor_mip.tours.starts.ways_out import ways_out
+
+    _require_connected(tsp)
+    allowed = Deadline(max(deadline.remaining(), _LEAST_SECONDS))
+    try:
+        if (punctual := on_time(tsp, cycle, allowed, rng)) is None:
+            raise _gave_up(allowed)
+    except (InfeasibleError, LimitError) as error:
+        raise type(error)(f"{error}{ways_out(tsp, cycle)}") from None
+    return punctual
+
+
 def feasible_cycle(tsp: RouteProblem, deadline: Deadline, rng: np.random.Generator) -> Ints:
-    """A cycle that keeps all rules but windows and the user's rows, on existing arcs if it can."""
+    """A cycle that keeps all rules but limits and the user's rows, on existing arcs if it can."""
     circuit = circuit_of(tsp)
-    if circuit.timing is not None:
-        circuit = replace(circuit, timing=None)
+    if circuit.is_optional.any():
+        return _through_required(tsp, deadline, rng)
+    if circuit.timing is not None or circuit.day is not None:
+        circuit = replace(circuit, timing=None, day=None)
     if (cycle := nearest_neighbour(circuit, deadline)) is not None:
         return cycle
     _require_connected(tsp)
@@ -80,6 +93,29 @@ def feasible_cycle(tsp: RouteProblem, deadline: Deadline, rng: np.random.Generat
     raise _gave_up(deadline)
 
 
+def _through_required(tsp: RouteProblem, deadline: Deadline, rng: np.random.Generator) -> Ints:
+    """It may use missing arcs, since an optional stop could lie between their ends."""
+    circuit = circuit_of(tsp)
+    cities = np.flatnonzero(~circuit.is_optional[: tsp.size])
+    if len(cities) <= 1:
+        return circuit.cycle_of(cities if len(cities) else np.zeros(1, dtype=np.int64))
+    costs = circuit.base_costs._replace(table=circuit.costs.table[cities])
+    if not circuit.has_points:
+        costs = costs._replace(table=costs.table.take(cities, 1).clip(max=missing_cost_of(circuit)))
+    start, end = (
+        None if city is None else cities.searchsorted(city) for city in (tsp.start, tsp.end)
+    )
+    rules = circuit.closure.direct_pairs, circuit.fixed_arcs, circuit.fixed_edges
+    order, arcs, edges = (
+        cities.searchsorted(pairs[(pairs < tsp.size).all(axis=1)]) for pairs in rules
+    )
+    part = RouteProblem(
+        costs, False, start=start, end=end, closed=tsp.closed,
+        precedences=order, fixed_arcs=arcs, fixed_edges=edges,
+    )  # fmt: skip
+    return circuit.cycle_of(cities[circuit_of(part).route_of(feasible_cycle(part, deadline, rng))])
+
+
 def _gave_up(deadline: Deadline) -> BaseException:
     if deadline.is_interrupted:
         return KeyboardInterrupt()
@@ -92,7 +128,7 @@ def _gave_up(deadline: Deadline) -> BaseException:
 def _require_connected(tsp: RouteProblem) -> None:
     """Raise for the plain reasons why missing arcs leave no route."""
     circuit = circuit_of(tsp)
-    if circuit.has_points or circuit.size == 1:
+    if circuit.has_points or circuit.size == 1 or circuit.is_optional.any():
         return
     with clock.paused():
         from scipy.sparse.csgraph import connected_components

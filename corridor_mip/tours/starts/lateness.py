@@ -34,7 +34,8 @@ def require_reachable(tsp: RouteProblem) -> None:
 
     arrivals = earliest_arrivals(timing, windows.durations, home)
     latest = timing.closes + windows.margin
-    for city in np.flatnonzero(arrivals > latest)[:1].tolist():
+    is_required = ~circuit.is_optional
+    for city in np.flatnonzero((arrivals > latest) & is_required)[:1].tolist():
         if arrivals[city] == np.inf:
             raise InfeasibleError(f"no route exists: {name(city)} has no way in")
         raise InfeasibleError(
@@ -43,7 +44,7 @@ def require_reachable(tsp: RouteProblem) -> None:
 
     begins = np.maximum(arrivals, timing.opens)
     after = begins[:, np.newaxis] + windows.least  # [i, j]: reaching j once i is served
-    is_late = after > latest
+    is_late = (after > latest) & is_required & is_required[:, np.newaxis]
     is_late[home] = is_late[:, tsp.size :] = is_late[
         :, np.flatnonzero(times.windows[:, 1] == np.inf)
     ] = False

@@ -1,4 +1,4 @@
-"""A first route that keeps the time windows, or the reason why there is none."""
+"""A first route that keeps the time windows and other limits, or the reason why there is none."""
 
 import math
 from itertools import count
@@ -24,6 +24,8 @@ _FIRST_BEAM, _FIRST_EFFORT, _GROWTH = 50, 20_000, 4  # the effort is per node
 _MOST_LABELS = 20_000_000  # beam times nodes
 _ROUNDS_WITHOUT_A_LIMIT = 6
 _LONG_ROUTE_WIDTH = 30
+_FEW_NODES, _MOST_DAY_NODES = 10, 200
+_DAY_BEAMS = 5  # times as wide, since a day's labels also differ in the stops that they leave out
 # Under a weaker order, a beam on more nodes than this is no quicker than annealing.
 _MOST_FREE_NODES, _LEAST_STRENGTH = 60, 0.2
 
@@ -45,12 +47,14 @@ def on_time(
     """
     circuit = circuit_of(tsp)
     require_reachable(tsp)
-    if circuit.size <= 2:
+    if circuit.size <= 2 and circuit.day is None:
         raise InfeasibleError("no route keeps the time windows: its only order is late")
-    by_windows = _in_order_of_windows(circuit, cycle)
-    if circuit.is_feasible(by_windows):
-        return by_windows
-    cycle = min(cycle, by_windows, key=lambda each: _late_stops(circuit, each))
+    by_windows = cycle
+    if circuit.timing is not None and not circuit.is_optional.any():
+        by_windows = _in_order_of_windows(circuit, cycle)
+        if circuit.is_feasible(by_windows):
+            return by_windows
+        cycle = min(cycle, by_windows, key=lambda each: _late_stops(circuit, each))
     for turn in count():
         if turn == _ROUNDS_WITHOUT_A_LIMIT and deadline.remaining() == math.inf:
             break
@@ -59,10 +63,7 @@ def on_time(
         if finding.cycle is not None and circuit.is_feasible(finding.cycle):
             return finding.cycle
         if finding.cycle is None and finding.is_exact:
-            raise InfeasibleError(
-                "no route keeps the time windows: no one stop or pair is to blame, but every "
-                "order of the stops is late somewhere or breaks another rule"
-            )
+            raise InfeasibleError(_no_route(circuit))
         if deadline.has_passed():
             break
         effort, seed = _FIRST_EFFORT * growth * circuit.size, int(rng.integers(2**62))
@@ -74,8 +75,11 @@ def on_time(
 
 def _by_beam(circuit: Circuit, cycle: Ints, beam: int, turn: int, deadline: Deadline) -> Finding:
     """Early labels go first. Every other turn goes backwards, which can be far easier."""
-    search = LabelSearch(min(beam, _MOST_LABELS // circuit.size + 1), time_weight=_haste(circuit))
+    beam = min(beam, _MOST_LABELS // circuit.size + 1)
     try:
+        if circuit.day is not None:
+            return _by_whole_day(circuit, cycle, beam, deadline)
+        search = LabelSearch(beam, time_weight=_haste(circuit))
         if circuit.size > MOST_NODES:
             corridor = PositionCorridor(_LONG_ROUTE_WIDTH, limit_jumps=False)
             return Finding(search.find(circuit, corridor, cycle, deadline).cycle, is_exact=False)
@@ -92,6 +96,35 @@ def _by_beam(circuit: Circuit, cycle: Ints, beam: int, turn: int, deadline: Dead
     return Finding(
         None if finding.cycle is None else reversed_cycle(finding.cycle), finding.is_exact
     )
+
+
+def _by_whole_day(circuit: Circuit, cycle: Ints, beam: int, deadline: Deadline) -> Finding:
+    """On many stops annealing finds a route sooner, so the beam waits until that has failed."""
+    if circuit.size > _MOST_DAY_NODES or (circuit.size > _FEW_NODES and beam == _FIRST_BEAM):
+        return Finding(None, is_exact=False)
+    haste = 0.0 if circuit.timing is None else _haste(circuit)
+    return LabelSearch(_DAY_BEAMS * beam, time_weight=haste).find(circuit, None, cycle, deadline)
+
+
+def _no_route(circuit: Circuit) -> str:
+    if (day := circuit.day) is None:
+        return (
+            "no route keeps the time windows: no one stop or pair is to blame, but every "
+            "order of the stops is late somewhere or breaks another rule"
+        )
+    rules = {
+        "the hard time windows": (day.due[~day.is_soft] < math.inf).any(),
+        "the breaks": len(day.breaks) > 0,
+        "max_cost": day.max_cost < math.inf,
+        "max_duration": day.max_duration < math.inf,
+        "the precedences and fixed arcs": len(circuit.precedences)
+        + circuit.fixed_arcs_between_cities
+        + len(circuit.fixed_edges)
+        > 0,
+        "to the existing arcs": not circuit.has_points and circuit.costs.table.max() == math.inf,
+    }
+    kept = " and ".join(rule for rule, applies in rules.items() if applies) or "the rules"
+    return f"no route visits the required stops and keeps {kept}"
 
 
 def _haste(circuit: Circuit) -> float:

@@ -91,8 +91,9 @@ def test_a_precedence_does_not_bind_through_a_city_that_is_left_out():
         tsp.check([0, 3, 2, 1])
 
 
-def test_a_tour_starts_by_default_at_a_city_that_it_has_to_visit():
-    assert cm.TSP(SQUARE, prizes={0: 1, 1: 1}).objective([2, 3]) == 8
+def test_a_tour_starts_by_default_at_city_0_whatever_its_prize():
+    with pytest.raises(cm.InputError, match="lacks city 0"):
+        cm.TSP(SQUARE, prizes={0: 1, 1: 1}).objective([2, 3])
 
 
 @pytest.mark.parametrize(

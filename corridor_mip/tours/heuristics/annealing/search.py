@@ -47,6 +47,7 @@ def anneal(
     heat: float = HOT,
     cools_by_clock: bool = False,
     ends_on_time: bool = False,
+    is_stirred: bool = False,
 ) -> Ints:
     """The best cycle that keeps all limits; if there was none, the last. It is a pure function.
 
@@ -84,9 +85,16 @@ def anneal(
         route.lap.copy(), route.dials.copy(), route.lap.copy(), np.full(1, np.inf), prices
     )
     changes, removal = _changes(circuit, rules, seed), new_removal(size)
-    true_rules, rules = rules, _stormy(rules, seed)
+    true_rules, rules = (
+        rules,
+        _stormy(rules, seed) if is_stirred and circuit.is_optional.any() else rules,
+    )
     mix = _mix(circuit, rules)
     share = SETTINGS.move_share if len(rules.costs) else 1.0
+    if circuit.day is None:
+        share = SETTINGS.plain_share if circuit.timing is None else 0.0
+    elif not circuit.is_optional.any() and len(rules.costs):
+        share = SETTINGS.all_share
     per_slice = int(min(_EFFORT_PER_SLICE, effort / _FEWEST_SLICES)) + 1
     seconds, spent, progress = deadline.remaining(), 0, 0.0
     while progress < 1 and not deadline.has_passed():
@@ -146,6 +154,8 @@ def _mix(circuit: Circuit, rules: Rules) -> Ints:
     on_route = np.array(SETTINGS.on_route, dtype=float)
     on_route[0] *= circuit.is_optional.any()
     on_route[[1, 4]] *= 1 if rules.is_reversible else 0.1
+    if not rules.is_reversible:
+        on_route[5:] = 0, 8
     on_route[2] *= rules.times != UNTIMED
     kinds = [rng.choice(len(w), 256, p=w / w.sum()) for w in (on_route, np.array(SETTINGS.out))]
     reach = (SETTINGS.reach ** (rng.random(256) ** SETTINGS.skew)).astype(int) - 1

@@ -1,0 +1,84 @@
+"""Decides where each run of annealing starts, how hot, and for how long.
+
+A *fresh* run is hot enough to forget its start, and each is longer than the last. In between,
+shorter runs *reheat* one of the best routes that the fresh ones have found.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import partial
+
+from corridor_mip.core import clock
+from corridor_mip.core.arrays import Ints
+from corridor_mip.tours.auto.context import Context
+from corridor_mip.tours.heuristics.annealing.search import anneal
+from corridor_mip.tours.heuristics.annealing.settings import SETTINGS
+
+_MOST_COUNTED_EFFORT = 30_000_000  # of a run, where the clock may not decide
+_MOST_POLISHING_EFFORT = 100_000  # per node, where Lin-Kernighan finds the route
+
+
+@dataclass
+class Record:
+    runs: int = 0
+    gains: int = 0
+
+
+class AnnealingRuns:
+    def __init__(self, context: Context) -> None:
+        self._context, self.record = context, Record()
+        self.finished = 0
+        self._effort = SETTINGS.first_effort * context.circuit.size
+        self._seconds_per_effort = 0.0
+        self._elite: dict[float, Ints] = {}  # by value
+
+    def start(self, is_shaped: bool = True) -> None:
+        """Unless the route `is_shaped` by its conditions, the best one is only polished."""
+        context, rng = self._context, self._context.search.rng
+        self.record.runs += 1
+        value, cycle = math.inf, context.best
+        most = SETTINGS.most_effort if is_shaped else _MOST_POLISHING_EFFORT
+        most = _MOST_COUNTED_EFFORT if context.search.is_repeatable else most * context.circuit.size
+        effort, heat = min(self._effort, most), SETTINGS.hot if is_shaped else SETTINGS.warm
+        seconds = effort * self._seconds_per_effort
+        has_time = (
+            context.search.is_repeatable or context.workers.deadline.remaining() > seconds / 2
+        )
+        is_fresh = not (is_shaped and self._elite) or (
+            has_time and rng.random() >= SETTINGS.reheats
+        )
+        if is_fresh:
+            self._effort = SETTINGS.growth * effort
+        else:
+            value, cycle = self._one_of_the_best()
+            effort, heat = (
+                effort * SETTINGS.reheat_effort,
+                SETTINGS.lo * (SETTINGS.hi / SETTINGS.lo) ** rng.random(),
+            )
+        task = partial(
+            anneal, context.circuit, cycle, context.seeds(1)[0], effort, context.workers.deadline,
+            heat=heat, cools_by_clock=not context.search.is_repeatable, is_stirred=is_shaped,
+        )  # fmt: skip
+        take = partial(self._take, value, effort, clock.now())
+        context.workers.start(f"annealing {self.record.runs}", task, take, local=False)
+
+    def _one_of_the_best(self) -> tuple[float, Ints]:
+        """The choice narrows as time runs out."""
+        context, search = self._context, self._context.search
+        self._elite.setdefault(search.state.best_objective, context.best)
+        left = (
+            0.5 if search.is_repeatable else min(1, search.deadline.remaining() / context.seconds)
+        )
+        values = sorted(self._elite)[: 1 + int(SETTINGS.elite * left)]
+        self._elite = {value: self._elite[value] for value in values}
+        value = values[search.rng.integers(len(values))]
+        return value, self._elite[value]
+
+    def _take(self, reheated: float, effort: float, started: float, cycle: Ints) -> None:
+        self.finished += 1
+        self._seconds_per_effort = (clock.now() - started) / effort
+        self.record.gains += self._context.offer(cycle, "annealing", is_step=True)
+        circuit = self._context.circuit
+        if (value := circuit.value(cycle)) < reheated and circuit.broken_rule(cycle) is None:
+            self._elite.pop(reheated, None)
+            self._elite[value] = cycle
