@@ -14,6 +14,7 @@ from benchmarks import (
     steps,
     time_windows,
     tours,
+    working_days,
 )
 
 PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
@@ -25,6 +26,7 @@ SUITES = {
         peers_on_tours,
         time_windows,
         precedences,
+        working_days,
         stages,
         sequences,
         milps,

@@ -83,7 +83,7 @@ def _corridor_alone(plan: ConditionsPlan) -> None:
     search, workers, beams = plan.context.search, plan.context.workers, Beams(plan.context)
     while not search.should_stop() and (beams.has_work or workers.free < search.workers):
         for name in map(str, range(search.workers)):
-            if beams.has_work and workers.can_start(name):
+            if workers.can_start(name):
                 beams.start(name)
         workers.collect(wait_for_all=not beams.has_work)
 

@@ -10,8 +10,10 @@ from corridor_mip.sequences.problems import Latency, WeightedTardiness
 from corridor_mip.solving import solve
 from corridor_mip.stages.problems.knapsack import Knapsack
 from corridor_mip.tours.bounds.completion import by_assignment, by_walks
+from corridor_mip.tours.branch_and_cut.optional_stops import day_bound
 from corridor_mip.tours.corridors.position_corridor import PositionCorridor
 from corridor_mip.tours.heuristics import far_swaps, penalised_search
+from corridor_mip.tours.heuristics.annealing.search import anneal
 from corridor_mip.tours.heuristics.iterated_search import LinKernighan
 from corridor_mip.tours.problem.route_problem import circuit_of
 from corridor_mip.tours.tsp import TSP
@@ -28,6 +30,7 @@ def warm_up() -> None:
         numbers(["1"] * 1000, ".")
         _plain_routes(rng)
         _routes_with_conditions(rng)
+        _working_days(rng)
         _other_problems(rng)
         load_kernels(Deadline())
 
@@ -57,6 +60,12 @@ def _routes_with_conditions(rng: np.random.Generator) -> None:
     solve(timed, max_iterations=2, workers=1)
     circuit = circuit_of(timed).with_home()
     by_walks(circuit, by_assignment(circuit), 100.0, 1e6, Deadline())
+
+
+def _working_days(rng: np.random.Generator) -> None:
+    tsp = TSP.from_points(rng.random((30, 2)), prizes=1, max_cost=2)
+    cycle = np.array(solve(tsp, "dp", max_iterations=1).solution)
+    day_bound(circuit_of(tsp), anneal(circuit_of(tsp), cycle, 0, 1000, Deadline()), Deadline(), 20)
 
 
 def _other_problems(rng: np.random.Generator) -> None:

@@ -58,7 +58,13 @@ def test_a_break_that_changes_no_route_costs_no_proof():
 
 def test_counted_runs_repeat():
     rng = np.random.default_rng(0)
-    tsp = cm.TSP.from_points(rng.random((70, 2)), prizes=rng.random(70), max_duration=3, late_costs=1, time_windows={5: (1, 2)})
+    tsp = cm.TSP.from_points(
+        rng.random((70, 2)),
+        prizes=rng.random(70),
+        max_duration=3,
+        late_costs=1,
+        time_windows={5: (1, 2)},
+    )
     one, other = (cm.solve(tsp, max_iterations=10, workers=2) for _ in range(2))
     assert one.solution == other.solution
     assert [each.objective for each in one.history] == [each.objective for each in other.history]
@@ -76,7 +82,7 @@ def test_the_error_names_ways_out_that_work():
 
 
 def test_a_shift_that_is_too_short_can_only_drop_stops():
-    with pytest.raises(cm.InfeasibleError, match="keeps max_duration\n.*leave out are 2") as error:
+    with pytest.raises(cm.InfeasibleError, match=r"keeps max_duration\n.*leave out are 2") as error:
         cm.solve(cm.TSP.from_points(PLACES, max_duration=100))
     assert "lateness" not in str(error.value)
 

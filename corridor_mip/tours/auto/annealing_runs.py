@@ -14,8 +14,13 @@ from corridor_mip.tours.auto.context import Context
 from corridor_mip.tours.heuristics.annealing.search import anneal
 from corridor_mip.tours.heuristics.annealing.settings import SETTINGS
 
-_MOST_COUNTED_EFFORT = 30_000_000  # of a run, where the clock may not decide
+# Per node. Beyond the second, more runs gain more than longer ones.
+_FIRST_EFFORT, _MOST_EFFORT, _GROWTH = 10_000, 500_000, 2
 _MOST_POLISHING_EFFORT = 100_000  # per node, where Lin-Kernighan finds the route
+_MOST_COUNTED_EFFORT = 30_000_000  # of a run, where the clock may not decide
+_REHEATS, _REHEAT_EFFORT = 0.7, 0.3  # shares of the runs, and of a fresh run's effort
+_LEAST_REHEAT = 0.1  # of a fresh run's heat
+_ELITE = 6
 
 
 @dataclass
@@ -28,39 +33,36 @@ class AnnealingRuns:
     def __init__(self, context: Context) -> None:
         self._context, self.record = context, Record()
         self.finished = 0
-        self._effort = SETTINGS.first_effort * context.circuit.size
+        self._effort = _FIRST_EFFORT * context.circuit.size
         self._seconds_per_effort = 0.0
         self._elite: dict[float, Ints] = {}  # by value
 
-    def start(self, is_shaped: bool = True) -> None:
+    def start(self, is_shaped: bool) -> None:
         """Unless the route `is_shaped` by its conditions, the best one is only polished."""
-        context, rng = self._context, self._context.search.rng
-        self.record.runs += 1
-        value, cycle = math.inf, context.best
-        most = SETTINGS.most_effort if is_shaped else _MOST_POLISHING_EFFORT
-        most = _MOST_COUNTED_EFFORT if context.search.is_repeatable else most * context.circuit.size
-        effort, heat = min(self._effort, most), SETTINGS.hot if is_shaped else SETTINGS.warm
-        seconds = effort * self._seconds_per_effort
-        has_time = (
-            context.search.is_repeatable or context.workers.deadline.remaining() > seconds / 2
-        )
-        is_fresh = not (is_shaped and self._elite) or (
-            has_time and rng.random() >= SETTINGS.reheats
-        )
-        if is_fresh:
-            self._effort = SETTINGS.growth * effort
-        else:
+        context, search = self._context, self._context.search
+        most = (_MOST_EFFORT if is_shaped else _MOST_POLISHING_EFFORT) * context.circuit.size
+        effort: float = min(self._effort, _MOST_COUNTED_EFFORT if search.is_repeatable else most)
+        if is_shaped and self._should_reheat(effort):
             value, cycle = self._one_of_the_best()
-            effort, heat = (
-                effort * SETTINGS.reheat_effort,
-                SETTINGS.lo * (SETTINGS.hi / SETTINGS.lo) ** rng.random(),
-            )
+            heat = SETTINGS.hot * _LEAST_REHEAT ** search.rng.random()
+            effort *= _REHEAT_EFFORT
+        else:
+            value, cycle = math.inf, context.best
+            heat = SETTINGS.hot if is_shaped else SETTINGS.warm
+            self._effort = _GROWTH * int(effort)
         task = partial(
             anneal, context.circuit, cycle, context.seeds(1)[0], effort, context.workers.deadline,
-            heat=heat, cools_by_clock=not context.search.is_repeatable, is_stirred=is_shaped,
+            heat=heat, cools_by_clock=not search.is_repeatable, is_stirred=is_shaped,
         )  # fmt: skip
+        self.record.runs += 1
         take = partial(self._take, value, effort, clock.now())
         context.workers.start(f"annealing {self.record.runs}", task, take, local=False)
+
+    def _should_reheat(self, effort: float) -> bool:
+        """At random, and whenever time is too short for half of a fresh run."""
+        search, seconds = self._context.search, effort * self._seconds_per_effort
+        is_short = not search.is_repeatable and search.deadline.remaining() < seconds / 2
+        return bool(self._elite) and (is_short or search.rng.random() < _REHEATS)
 
     def _one_of_the_best(self) -> tuple[float, Ints]:
         """The choice narrows as time runs out."""
@@ -69,7 +71,7 @@ class AnnealingRuns:
         left = (
             0.5 if search.is_repeatable else min(1, search.deadline.remaining() / context.seconds)
         )
-        values = sorted(self._elite)[: 1 + int(SETTINGS.elite * left)]
+        values = sorted(self._elite)[: 1 + int(_ELITE * left)]
         self._elite = {value: self._elite[value] for value in values}
         value = values[search.rng.integers(len(values))]
         return value, self._elite[value]

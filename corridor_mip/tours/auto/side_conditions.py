@@ -21,7 +21,7 @@ from corridor_mip.tours.problem.route_problem import circuit_of
 
 class ExactJob(Protocol):
     def start(self, name: str) -> None:
-        """Put a free worker to work under this name, if that promises anything now."""
+        """Start on a free worker under this name, if that promises anything now."""
 
 
 def search_with_conditions(search: Search) -> None:
@@ -43,8 +43,11 @@ class ConditionsPlan:
             bound = PrecedenceBound(context, beams, is_loose=relaxed is not None)
             self.exact_jobs = {"bound": bound, "corridor": beams}
         else:
-            jobs = {"proof": DayProof, "bound": DayBound, "corridor": DayCorridor}
-            self.exact_jobs = {name: job(context, self.annealing) for name, job in jobs.items()}
+            self.exact_jobs = {
+                "proof": DayProof(context, self.annealing),
+                "bound": DayBound(context, self.annealing),
+                "corridor": DayCorridor(context, self.annealing),
+            }
 
     def run(self) -> None:
         search, workers = self.context.search, self.context.workers

@@ -6,16 +6,23 @@ import pytest
 import corridor_mip as cm
 from corridor_mip.core.clock import Deadline
 from corridor_mip.core.jit import interpreted
-from corridor_mip.core.random_numbers import new_stream
 from corridor_mip.tours.heuristics import far_swaps, penalised_search
-from corridor_mip.tours.heuristics.annealing import search, search as annealing
-from corridor_mip.tours.heuristics.annealing.kernels import History, Moves, advance
+from corridor_mip.tours.heuristics.annealing import (
+    rules as annealing_rules,
+    search,
+    search as annealing,
+)
+from corridor_mip.tours.heuristics.annealing.editing import objective_of
+from corridor_mip.tours.heuristics.annealing.kernels import make_changes, make_moves, new_history
 from corridor_mip.tours.heuristics.annealing.reinsertion import new_removal
-from corridor_mip.tours.heuristics.annealing.route_state import new_route
+from corridor_mip.tours.heuristics.annealing.route_state import LENGTH
+from corridor_mip.tours.heuristics.annealing.rules import rules_of
 from corridor_mip.tours.heuristics.crossover import spliced
 from corridor_mip.tours.heuristics.iterated_search import LinKernighan
 from corridor_mip.tours.problem.route_problem import circuit_of, cycle_of
+from corridor_mip.tours.starts.first_tour import feasible_cycle
 from tests import enumeration as brute
+from tests.tours.day_cases import random_day
 from tests.tours.timed_cases import random_case
 
 
@@ -35,14 +42,53 @@ def test_annealing_keeps_every_rule_and_nearly_always_finds_the_optimum():
     assert hits >= 37
 
 
+def after_changes(circuit, cycle, seed, **changed):
+    """The rules and the route after a hot search with both kernels, at low prices."""
+    rules = rules_of(circuit)._replace(tolerance=1e-9)
+    route = annealing._route_along(circuit, cycle, np.full(3, 0.01), seed)
+    changes, history = annealing._changes(circuit, seed)._replace(**changed), new_history(route)
+    make_changes(rules, route, new_removal(circuit.size), history, changes, 10**5, 30.0)
+    make_moves(rules, route, history, changes, 10**4, 30.0)
+    return rules, route
+
+
+def test_annealing_finds_the_best_day_under_every_rule():
+    hits = days = 0
+    for seed in range(150):
+        tsp = cm.TSP(**random_day(seed, size=9))
+        circuit, cycle = circuit_of(tsp), feasible_cycle(tsp, Deadline(), np.random.default_rng(0))
+        best = cm.DP().search(tsp, None, circuit.route_of(cycle)).objective
+        found = annealing.anneal(circuit, cycle, seed, 10**6, Deadline())
+        assert tsp.objective(circuit.route_of(found)) >= best, seed  # which checks the order too
+        days, hits = days + (best < np.inf), hits + (circuit.value(found) == best < np.inf)
+    assert hits >= 0.97 * days > 50
+
+
+@pytest.mark.parametrize("most_listed", [2500, 0])
+def test_a_walk_never_promises_more_than_the_exact_timetable(most_listed, monkeypatch):
+    monkeypatch.setattr(annealing_rules, "MOST_NODES", most_listed)
+    met = 0
+    for seed in range(200):
+        tsp = cm.TSP(**random_day(seed, size=8, has_times=True))
+        circuit, cycle = circuit_of(tsp), feasible_cycle(tsp, Deadline(), np.random.default_rng(0))
+        if circuit.day is None:
+            continue
+        rules, route = after_changes(circuit, cycle, seed)
+        found = annealing._cycle_in(route.lap)
+        assert circuit.broken_rule(found) is None
+        if rules.counts_arcs and circuit.length(found) < np.inf:
+            assert route.sums[LENGTH] == pytest.approx(circuit.length(found))
+        if (promised := interpreted(objective_of)(rules, route)) < 1e100:
+            assert circuit.value(found) <= promised, seed
+            met += circuit.value(found) == pytest.approx(promised, abs=0.01)
+    assert met > 15
+
+
 @pytest.mark.parametrize("swap_percent", [0, 100])
 @pytest.mark.parametrize("seed", range(10))
 def test_the_summaries_of_time_match_a_simulation_after_many_moves(seed, swap_percent):
     _, _, circuit, cycle = timed(seed, 30)
-    rules, route = annealing._rules_of(circuit), new_route(cycle, 0.01, new_stream(seed))
-    history = History(route.lap.copy(), route.lap.copy(), np.array([np.inf, 1e-9]))
-    moves, rules = Moves(10, swap_percent, 50), rules._replace(tolerance=1e-9)
-    advance(rules, route, new_removal(len(cycle)), history, moves, 10**5, 30.0)
+    rules, route = after_changes(circuit, cycle, seed, swap_percent=swap_percent)
     lap = route.lap.tolist()
     assert circuit.broken_rule(route.lap[:-1]) is None
 
@@ -112,7 +158,8 @@ def test_prices_mend_the_conditions_that_a_good_tour_breaks(kind, is_symmetric):
 
 def test_taking_out_nearly_all_stops_leaves_a_gap_to_put_them_back(monkeypatch):
     """As plain Python, where a write past the end of an array raises."""
-    monkeypatch.setattr(search, "advance", interpreted(search.advance))
+    for kernel in (make_changes, make_moves):
+        monkeypatch.setattr(search, kernel.py_func.__name__, interpreted(kernel))
     points = np.random.default_rng(0).random((8, 2))
     pairs = [(1, 2), (3, 4), (5, 6)]
     circuit = circuit_of(cm.TSP.from_points(points, closed=False, start=0, precedences=pairs))

@@ -13,6 +13,8 @@ from corridor_mip.tours.heuristics.annealing.route_state import (
     LENGTH,
     LENGTH_PRICE,
     LOST,
+    ON_FINISH,
+    ON_LEAVING,
     TIME,
     WARP,
     WARP_PRICE,
@@ -49,7 +51,7 @@ def length_price(rules: Rules, route: Route) -> float:
 @inline_kernel
 def present_time_cost(rules: Rules, route: Route) -> float:
     end = route.before[len(route.before) - 1]
-    spent = rules.finish_weight * end[TIME] - rules.leaving_weight * route.dials[0]
+    spent = route.sums[ON_FINISH] * end[TIME] - route.sums[ON_LEAVING] * route.dials[0]
     return spent + end[FINE] + route.sums[WARP_PRICE] * end[WARP]
 
 
@@ -66,6 +68,12 @@ def trial_time_cost(
 @inline_kernel
 def is_late(route: Route) -> bool:
     return route.before[len(route.before) - 1, WARP] > 0
+
+
+@inline_kernel
+def overtime(rules: Rules, route: Route) -> float:
+    finish = route.before[len(route.before) - 1, TIME]
+    return finish - rules.counts_from_leaving * route.dials[0] - rules.max_duration
 
 
 @inner_kernel
@@ -120,9 +128,11 @@ def add_up(rules: Rules, route: Route) -> None:
 def objective_of(rules: Rules, route: Route) -> float:
     """Infinite if the route passes a limit. One on missing arcs comes after all others."""
     length = route.sums[LENGTH]
-    if is_late(route) or length > rules.max_cost:
+    if is_late(route) or length > rules.max_cost or overtime(rules, route) > 0:
         return math.inf
     if length > rules.missing_cost / 2:
         return 1e100 * length
     weight = 1.0 if rules.counts_arcs else 1e-6 * length_price(rules, route)  # to break ties
-    return weight * length + route.sums[LOST] + present_time_cost(rules, route)
+    end = route.before[len(route.before) - 1]
+    spent = rules.finish_weight * end[TIME] - rules.leaving_weight * route.dials[0]
+    return weight * length + route.sums[LOST] + spent + end[FINE]

@@ -11,6 +11,7 @@ from corridor_mip.tours.heuristics.annealing.editing import (
     add_up,
     is_late,
     objective_of,
+    overtime,
     refresh,
     refresh_times,
     splice,
@@ -25,7 +26,11 @@ from corridor_mip.tours.heuristics.annealing.route_state import (
     LENGTH,
     LENGTH_PRICE,
     LOST,
+    ON_FINISH,
+    ON_LEAVING,
+    PRICES,
     STACK_SIZE,
+    TIME_PRICE,
     WARP,
     WARP_PRICE,
     Route,
@@ -34,8 +39,7 @@ from corridor_mip.tours.heuristics.annealing.route_state import (
 from corridor_mip.tours.heuristics.annealing.walks import turn_dial
 from corridor_mip.tours.problem.costs import NONE
 
-# Per change. A price rises as fast as it falls, so half of the routes pass its limit.
-_PRICE_RATE, _PRICE_RANGE = 1.002, 1e12
+_LEAST_PRICE, _PRICE_RANGE = 0.01, 1e12  # shares of the first price, and of that least one
 # A change may cost one of these, times the temperature. Looking up is quicker than a logarithm.
 _EXPONENTIALS = -np.log((np.arange(4096) + 0.5) / 4096)
 _MOVES_PER_CHANGE = 32
@@ -57,8 +61,16 @@ class Changes(NamedTuple):
     most_offered: int  # of the stops that are out
     swap_percent: int  # of the large changes; the others are reinsertions
     descent_percent: int  # of the reinsertions that a descent follows
+    mix: Ints  # of the small moves
     along_percent: int  # of the small moves, which join stops that are close on the route instead
     turns_dials: bool
+
+
+def new_history(route: Route) -> History:
+    least = _LEAST_PRICE * route.sums[PRICES]
+    return History(
+        route.lap.copy(), route.dials.copy(), route.lap.copy(), np.full(1, np.inf), least
+    )
 
 
 @lean_kernel
@@ -67,7 +79,6 @@ def make_moves(
     route: Route,
     history: History,
     changes: Changes,
-    mix: Ints,
     effort: int,
     temperature: float,
 ) -> None:
@@ -92,7 +103,9 @@ def make_moves(
                 other = (
                     route.lap[place] if 0 <= place < counters[COUNT] else draw_below(stream, size)
                 )
-            if try_move(rules, route, node, other, is_before, mix, _allowance(route, temperature)):
+            if try_move(
+                rules, route, node, other, is_before, changes.mix, _allowance(route, temperature)
+            ):
                 _note_best(rules, route, history)
             if route.position[other] != NONE:
                 node = other
@@ -150,6 +163,7 @@ def make_changes(
 @inner_kernel
 def _begin(rules: Rules, route: Route, history: History) -> None:
     route.counters[EFFORT] = 0
+    _adapt_prices(rules, route, history)
     refresh(rules, route, 0, route.counters[COUNT] - 1)
     add_up(rules, route)
     _note_best(rules, route, history)
@@ -162,14 +176,19 @@ def _allowance(route: Route, temperature: float) -> float:
 
 @inline_kernel
 def _adapt_prices(rules: Rules, route: Route, history: History) -> None:
+    """A price rises as fast as it falls, so half of the routes pass its limit."""
     sums = route.sums
     for price, is_passed in (
         (WARP_PRICE, is_late(route)),
         (LENGTH_PRICE, sums[LENGTH] > rules.max_cost),
+        (TIME_PRICE, overtime(rules, route) > 0),
     ):
         least = history.least_prices[price - WARP_PRICE]
-        sums[price] *= _PRICE_RATE if is_passed else 1 / _PRICE_RATE
+        sums[price] *= rules.price_rate if is_passed else 1 / rules.price_rate
         sums[price] = min(max(sums[price], least), _PRICE_RANGE * least)
+    on_time = sums[TIME_PRICE] * max(0.0, 1 + overtime(rules, route) / rules.time_give)
+    sums[ON_FINISH] = rules.finish_weight + on_time
+    sums[ON_LEAVING] = rules.leaving_weight + rules.counts_from_leaving * on_time
 
 
 @inline_kernel

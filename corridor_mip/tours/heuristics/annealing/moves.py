@@ -5,6 +5,9 @@ precedences and times.
 """
 
 import math
+from functools import cache
+
+import numpy as np
 
 from corridor_mip.core.arrays import Ints
 from corridor_mip.core.jit import inline_kernel
@@ -24,6 +27,7 @@ from corridor_mip.tours.heuristics.annealing.route_state import (
     LENGTH,
     LOST,
     NEW,
+    ON_FINISH,
     STAMP,
     UNTIMED,
     WARP,
@@ -42,7 +46,31 @@ Move = tuple[float, float, int, int, Pieces]
 # Kinds of move for a node on the route, and for one that is out.
 REMOVE, REVERSE, EXCHANGE, SHIFT, SHIFT_TURNED, SHIFT_TO_FIT, SHIFT_BEST = range(7)
 ADD, REPLACE, TRADE_NEAR, TRADE_FAR = range(4)
+_LONGEST_PIECE = 16
 _NO_MOVE = math.inf, 0.0, 0, 0, (NONE, NONE, NONE, NONE, NONE, NONE)
+
+
+@cache
+def mix_of_moves(has_prizes: bool, is_reversible: bool, has_times: bool) -> Ints:
+    """Rows to draw from: a kind for a node on the route, one for a node that is out, and a reach.
+
+    The reach is by how many nodes a piece is longer than one.
+    """
+    turning = 1.0 if is_reversible else 0.1
+    on_route = {
+        REMOVE: 3 * has_prizes,
+        REVERSE: 4 * turning,
+        EXCHANGE: 2 * has_times,
+        SHIFT: 2,
+        SHIFT_TURNED: 2 * turning,
+        SHIFT_TO_FIT: 3 * is_reversible,
+        SHIFT_BEST: 4 if is_reversible else 8,  # without geometry, few shifts fit by chance
+    }
+    rng, columns = np.random.default_rng(0), []
+    for weights in (on_route, {ADD: 6, REPLACE: 3, TRADE_NEAR: 4, TRADE_FAR: 3}):
+        shares = np.array(list(weights.values())) / sum(weights.values())
+        columns.append(rng.choice(list(weights), 256, p=shares))
+    return np.column_stack([*columns, (_LONGEST_PIECE ** rng.random(256) ** 1.3).astype(int) - 1])
 
 
 @inline_kernel
@@ -56,10 +84,7 @@ def near_node(rules: Rules, route: Route, node: int, is_next: int) -> int:
 def try_move(
     rules: Rules, route: Route, node: int, other: int, is_before: int, mix: Ints, allowed: float
 ) -> bool:
-    """Draw a move that puts `node` before `other`, or after. Make it if its cost is `allowed`.
-
-    `mix` has rows to draw from: a kind for each case, and by how many nodes a piece is longer.
-    """
+    """Draw a move that puts `node` before `other`, or after. Make it if its cost is `allowed`."""
     if route.position[other] == NONE:
         node, other, is_before = other, node, 1 - is_before
     if route.position[other] == NONE or node == other:
@@ -93,7 +118,7 @@ def try_move(
 @inline_kernel
 def _most_saved(rules: Rules, route: Route, left: int) -> float:
     """At most, of the cost of time after this place."""
-    if rules.finish_weight > 0:
+    if route.sums[ON_FINISH] > 0:
         return math.inf
     end, start = route.before[len(route.before) - 1], route.before[route.lap[left]]
     return end[FINE] - start[FINE] + route.sums[WARP_PRICE] * (end[WARP] - start[WARP])
@@ -131,8 +156,7 @@ def _drawn(rules: Rules, route: Route, node: int, other: int, is_before: int, mi
     else:
         end = place - reach if is_before == (kind == SHIFT) else place + reach
     head, tail = (end, place) if is_before else (place, end)
-    is_turned_by_chance = kind == SHIFT_TO_FIT and head > tail and not rules.is_reversible
-    return _NO_MOVE if is_turned_by_chance else _shift(rules, route, head, tail, gap)
+    return _shift(rules, route, head, tail, gap)
 
 
 @inline_kernel

@@ -21,6 +21,7 @@ from corridor_mip.tours.heuristics.annealing.editing import (
     trial_time_cost,
 )
 from corridor_mip.tours.heuristics.annealing.route_state import (
+    BY_WALKS,
     COUNT,
     EFFORT,
     FOLLOWERS,
@@ -29,9 +30,11 @@ from corridor_mip.tours.heuristics.annealing.route_state import (
     UNTIMED,
     Route,
     Rules,
+    cost_of,
     is_fixed,
     stack_node,
 )
+from corridor_mip.tours.heuristics.annealing.walks import least_rise
 from corridor_mip.tours.problem.costs import NONE
 
 _OVERLOOKED = 50  # one in so many of the places that are best so far
@@ -42,12 +45,13 @@ class Removal(NamedTuple):
     stops: Ints  # in the route's old order, which keeps their precedences; then those offered
     turns: Ints  # the same in the order in which they go back
     urgency: Floats  # per node
+    costs: Floats  # into and out of the stop at hand, where the rules have no matrix
     gaps: Ints  # per node: the last and the first place after which it may go
 
 
 def new_removal(size: int) -> Removal:
     room = np.zeros((4, size), dtype=np.int64)
-    return Removal(room[0], room[1], np.zeros(size), room[2:])
+    return Removal(room[0], room[1], np.zeros(size), np.zeros((2, size)), room[2:])
 
 
 @inner_kernel
@@ -118,7 +122,7 @@ def put_back(rules: Rules, route: Route, removal: Removal, count: int) -> None:
         leader, follower = node, _only_one_out(rules, route, node, FOLLOWERS)
         if follower == NONE:
             leader, follower = _only_one_out(rules, route, node, LEADERS), node
-        is_pair = leader != NONE and rules.times == UNTIMED
+        is_pair = leader != NONE and rules.times == UNTIMED and len(rules.costs) > 0
         if not (is_pair and _insert_pair(rules, route, removal, leader, follower)):
             worth = math.inf if is_forced else rules.prizes[node] * thrift
             gap = _best_gap(rules, route, removal, node, worth)
@@ -205,12 +209,20 @@ def _best_gap(rules: Rules, route: Route, removal: Removal, node: int, worth: fl
         while last < removal.gaps[FOLLOWERS, node] and is_fixed(rules, route, last):
             last += 1
         route.counters[EFFORT] += len(lap) // 4
-    into, out_of, legs = rules.costs_into[node], rules.costs[node], route.legs
-    best, best_rise, route.trial[0] = NONE, worth, node
+    into, out_of, legs = removal.costs[0], removal.costs[1], route.legs
+    if len(rules.costs):
+        into, out_of = rules.costs_into[node], rules.costs[node]
+    else:
+        for other in lap[first : last + 2]:
+            into[other], out_of[other] = cost_of(rules, other, node), cost_of(rules, node, other)
+        route.counters[EFFORT] += 4 * (last - first + 1)
+    best, best_rise, route.trial[0], is_walked = NONE, worth, node, rules.times == BY_WALKS
     for gap in range(first, last + 1):
         tail, head = np.uint64(lap[gap]), np.uint64(lap[gap + 1])  # spares a check of the sign
         rise = price * (into[tail] + out_of[head] - legs[tail])
         if rise >= best_rise or is_fixed(rules, route, gap):
+            continue
+        if is_walked and rise + least_rise(rules, route, lap[gap], node, lap[gap + 1]) >= best_rise:
             continue
         rise += trial_time_cost(rules, route, gap, 1, gap + 1, present + best_rise - rise) - present
         if rise < best_rise and (best == NONE or draw_below(route.stream, _OVERLOOKED) > 0):

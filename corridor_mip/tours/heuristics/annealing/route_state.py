@@ -11,7 +11,9 @@ from corridor_mip.tours.problem.costs import NONE, Costs, arc_cost
 from corridor_mip.tours.problem.timing import Timing
 
 COUNT, STACK_SIZE, STAMP, EFFORT = range(4)  # entries of `Route.counters`; COUNT is of the nodes
-LENGTH, LOST, WARP_PRICE, LENGTH_PRICE = range(4)  # entries of `Route.sums`
+# Entries of `Route.sums`. The last two weigh the finish and the time of leaving, with the price.
+LENGTH, LOST, WARP_PRICE, LENGTH_PRICE, TIME_PRICE, ON_FINISH, ON_LEAVING = range(7)
+PRICES = slice(WARP_PRICE, TIME_PRICE + 1)
 # Columns of `Route.before`. BUSY is the time spent on arcs, and RATE sums the late stops' costs.
 TIME, WARP, FINE, BREAKS, WAIT, BUSY, RATE = range(7)
 FOLLOWERS, LEADERS = range(2)  # the two kinds of rows in `Rules.bound`
@@ -58,7 +60,10 @@ class Rules(NamedTuple):
     first_window: Ints  # empty if each node has one window
     windows: Floats
     breaks: Floats
-    max_duration: float
+    max_duration: float  # or the latest finish, if the shift does not count from leaving
+    counts_from_leaving: bool
+    time_give: float
+    price_rate: float
     leaving_weight: float
     dial_ranges: Floats
     time_unit: float  # of a typical arc
@@ -83,17 +88,17 @@ class Route(NamedTuple):
 
 
 def new_route(size: int, cycle: Ints, dials: Floats, prices: Floats, stream: Stream) -> Route:
-    """It has to be refreshed before use. `prices` are those of time warp and of length."""
+    """It has to be refreshed before use. `prices` are those of time warp, length and time."""
     lap, position = np.full(size + 1, cycle[0]), np.full(size, NONE)
     lap[: len(cycle)], position[cycle] = cycle, np.arange(len(cycle))
     return Route(
         lap=lap,
         position=position,
         legs=np.zeros(size),
-        before=np.zeros((size + 1, 8)),
+        before=np.zeros((size + 1, RATE + 1)),
         after=np.zeros((size, 4)),
         dials=dials,
-        sums=np.array([0.0, 0.0, *prices]),
+        sums=np.array([0.0, 0.0, *prices, 0.0, 0.0]),
         trial=np.zeros(size, dtype=np.int64),
         marks=np.zeros(size, dtype=np.int64),
         stack=lap[:-1].copy(),

@@ -9,19 +9,22 @@ from corridor_mip.core.clock import Deadline
 from corridor_mip.core.random_numbers import new_stream
 from corridor_mip.tours.heuristics.annealing.kernels import (
     Changes,
-    History,
     make_changes,
     make_moves,
+    new_history,
 )
+from corridor_mip.tours.heuristics.annealing.moves import mix_of_moves
 from corridor_mip.tours.heuristics.annealing.reinsertion import new_removal
 from corridor_mip.tours.heuristics.annealing.route_state import (
     BY_WALKS,
+    PRICES,
     UNTIMED,
     Route,
     Rules,
     new_route,
 )
 from corridor_mip.tours.heuristics.annealing.rules import farthest_move, rules_of
+from corridor_mip.tours.heuristics.annealing.scales import scales_of
 from corridor_mip.tours.heuristics.annealing.settings import SETTINGS
 from corridor_mip.tours.problem.circuit import Circuit
 from corridor_mip.tours.problem.implications import MOST_NODES
@@ -30,8 +33,6 @@ from corridor_mip.tours.problem.timetable import schedule_of
 
 _EFFORT_PER_SLICE = 2_000_000  # some milliseconds
 _FEWEST_SLICES = 8
-_ROUNDING = 1e-12
-HOT, WARM = SETTINGS.hot, SETTINGS.warm
 # Each change takes time linear in the route. So a long one, on which no stop can move far, is
 # searched in stretches.
 _STRETCH, _MOST_WHOLE_NODES = 300, 600
@@ -44,7 +45,7 @@ def anneal(
     effort: float,
     deadline: Deadline,
     *,
-    heat: float = HOT,
+    heat: float = SETTINGS.hot,
     cools_by_clock: bool = False,
     ends_on_time: bool = False,
     is_stirred: bool = False,
@@ -59,6 +60,8 @@ def anneal(
         Cool down by the deadline, if that comes before the effort is spent.
     ends_on_time
         Stop soon after the first cycle that keeps all limits.
+    is_stirred
+        Change some prizes at random while the route is hot.
     """
     size = circuit.size
     if size <= (1 if circuit.day else 3):
@@ -78,43 +81,35 @@ def anneal(
 
         return by_stretches(circuit, cycle, _STRETCH, seed, anneal_stretch, deadline)
 
-    rules, route, hot, cold = _set_up(circuit, cycle, seed)
-    hot, cold = heat * hot, SETTINGS.cold * cold
-    prices = route.sums[2:] / 100
-    history = History(
-        route.lap.copy(), route.dials.copy(), route.lap.copy(), np.full(1, np.inf), prices
-    )
-    changes, removal = _changes(circuit, rules, seed), new_removal(size)
-    true_rules, rules = (
-        rules,
-        _stormy(rules, seed) if is_stirred and circuit.is_optional.any() else rules,
-    )
-    mix = _mix(circuit, rules)
-    share = SETTINGS.move_share if len(rules.costs) else 1.0
-    if circuit.day is None:
-        share = SETTINGS.plain_share if circuit.timing is None else 0.0
-    elif not circuit.is_optional.any() and len(rules.costs):
-        share = SETTINGS.all_share
+    true_rules, changes = rules_of(circuit), _changes(circuit, seed)
+    scales, removal = scales_of(circuit, true_rules, cycle), new_removal(size)
+    true_rules = true_rules._replace(tolerance=scales.tolerance)
+    rules = _stirred(true_rules, seed) if is_stirred and circuit.is_optional.any() else true_rules
+    route = _route_along(circuit, cycle, scales.prices, seed)
+    history = new_history(route)
+    hot, cold = heat * scales.largest, SETTINGS.cold * scales.smallest
     per_slice = int(min(_EFFORT_PER_SLICE, effort / _FEWEST_SLICES)) + 1
-    seconds, spent, progress = deadline.remaining(), 0, 0.0
+    moving = int(_share_of_moves(circuit) * per_slice)
+    seconds, spent, progress, lowest_price = deadline.remaining(), 0, 0.0, math.inf
     while progress < 1 and not deadline.has_passed():
-        temperature = hot * (cold / hot) ** progress
-        if rules is not true_rules and progress >= SETTINGS.storm_until:
+        if rules is not true_rules and progress >= SETTINGS.storm_share:
             rules, history.best_value[0] = true_rules, np.inf
-        if share < 1:
-            make_changes(
-                rules, route, removal, history, changes, int((1 - share) * per_slice), temperature
-            )
-        if share > 0:
-            make_moves(rules, route, history, changes, mix, int(share * per_slice), temperature)
+        temperature = hot * (cold / hot) ** progress
+        make_changes(rules, route, removal, history, changes, per_slice - moving, temperature)
+        if moving:
+            make_moves(rules, route, history, changes, moving, temperature)
         spent += per_slice
         progress = spent / effort
         if cools_by_clock and seconds < math.inf:
             progress = max(progress, 1 - deadline.remaining() / seconds)
-        if ends_on_time and history.best_value[0] < np.inf:
+        has_best, prices = history.best_value[0] < np.inf, route.sums[PRICES]
+        if ends_on_time and has_best:
             break
-    lap = history.best if history.best_value[0] < np.inf else route.lap
-    return lap[: 1 + (lap[1:] == lap[0]).argmax()]
+        lowest_price = min(lowest_price, prices[0])
+        if has_best and prices[0] > SETTINGS.stuck * lowest_price:
+            prices[0] = lowest_price = 2 * lowest_price
+            route = _route_along(circuit, _cycle_in(history.best), prices, seed + spent)
+    return _cycle_in(history.best if history.best_value[0] < np.inf else route.lap)
 
 
 def _is_searched_in_stretches(circuit: Circuit) -> bool:
@@ -123,104 +118,54 @@ def _is_searched_in_stretches(circuit: Circuit) -> bool:
     return circuit.size > MOST_NODES or farthest_move(circuit) < SETTINGS.longest_stretch
 
 
-def _changes(circuit: Circuit, rules: Rules, seed: int) -> Changes:
-    """Where stops can move far, large changes pay. Swaps suit costs that have no geometry."""
-    swaps = 10 if rules.is_reversible else int(np.random.default_rng(seed).choice([10, 70]))
-    is_plain = circuit.day is None and SETTINGS.descent > 0
-    return Changes(
-        most_removed=SETTINGS.removed
-        if circuit.day
-        else int(np.clip(rules.longest_stretch // 3, 15, 60)),
-        most_offered=SETTINGS.offered if circuit.is_optional.any() else 0,
-        swap_percent=swaps if is_plain else 0,
-        descent_percent=SETTINGS.descent if is_plain else 0,
-        along_percent=0 if rules.times == UNTIMED else SETTINGS.along,
-        turns_dials=rules.times == BY_WALKS and bool(np.ptp(rules.dial_ranges, axis=1).any()),
-    )
+def _route_along(circuit: Circuit, cycle: Ints, prices: Floats, seed: int) -> Route:
+    """It leaves when the cycle best does, and rests as late as it may."""
+    ranges = rules_of(circuit).dial_ranges
+    dials = ranges[:, 1].copy()
+    if circuit.timing is not None and circuit.day is not None and circuit.day.leaves_freely:
+        dials[0] = np.clip(schedule_of(circuit.timing, circuit.day, cycle)[0]["begin"], *ranges[0])
+    return new_route(circuit.size, cycle, dials, prices, new_stream(seed))
 
 
-def _stormy(rules: Rules, seed: int) -> Rules:
+def _cycle_in(lap: Ints) -> Ints:
+    return lap[: 1 + (lap[1:] == lap[0]).argmax()]
+
+
+def _stirred(rules: Rules, seed: int) -> Rules:
+    """With some regions made rich or poor. Otherwise all runs would choose the same ones."""
     rng, prizes = np.random.default_rng(seed), rules.prizes.copy()
     for _ in range(rng.integers(SETTINGS.storms + 1)):
-        region = rules.neighbours[
-            rng.integers(len(prizes)), : 3 + int(len(prizes) * rng.random() / 5)
-        ]
-        prizes[region] *= rng.choice([0.01, 3])
+        centre, count = rng.integers(len(prizes)), 3 + int(len(prizes) * rng.random() / 5)
+        prizes[rules.neighbours[centre, :count]] *= rng.choice([0.01, 3])
     return rules._replace(prizes=prizes)
 
 
-def _mix(circuit: Circuit, rules: Rules) -> Ints:
-    rng = np.random.default_rng(0)
-    on_route = np.array(SETTINGS.on_route, dtype=float)
-    on_route[0] *= circuit.is_optional.any()
-    on_route[[1, 4]] *= 1 if rules.is_reversible else 0.1
-    if not rules.is_reversible:
-        on_route[5:] = 0, 8
-    on_route[2] *= rules.times != UNTIMED
-    kinds = [rng.choice(len(w), 256, p=w / w.sum()) for w in (on_route, np.array(SETTINGS.out))]
-    reach = (SETTINGS.reach ** (rng.random(256) ** SETTINGS.skew)).astype(int) - 1
-    return np.column_stack([*kinds, reach])
-
-
-def _set_up(circuit: Circuit, cycle: Ints, seed: int) -> tuple[Rules, Route, float, float]:
-    """The rules and the route, and the largest and the smallest scale of the route's costs."""
-    rules, dials = rules_of(circuit), rules_of(circuit).dial_ranges[:, 1].copy()
-    arcs = cycle, np.roll(cycle, -1)
-    legs = (
-        rules.costs[arcs]
-        if len(rules.costs)
-        else circuit.prices(*arcs).clip(max=rules.missing_cost)
-    )
-    extra = _typical_extra(
-        legs,
-        float(rules.costs[rules.neighbours[:, 0], rules.neighbours[:, 1]].min())
-        if len(rules.costs)
-        else 0.0,
-    )
+def _share_of_moves(circuit: Circuit) -> float:
     if circuit.day is None:
-        extra = _typical_extra(
-            legs, float(np.where(np.eye(circuit.size, dtype=bool), np.inf, rules.costs).min())
-        )
-    scale = rules.arc_weight * extra
-    lost = np.delete(rules.prizes, cycle)
-    hot = cold = scale
-    if lost.any():
-        prize = SETTINGS.prize_scale * float(np.median(lost[lost > 0]))
-        hot = max(scale, prize)
-        cold = min(scale, prize) if circuit.measure != "penalties" else prize
-    if circuit.timing is not None and circuit.day is not None:
-        rows = schedule_of(circuit.timing, circuit.day, cycle)
-        dials[0] = np.clip(rows[0]["begin"], *rules.dial_ranges[0])
-        late = np.array(
-            [
-                rules.late_costs[row["city"]]
-                if row.get("late") and circuit.day.is_soft[row["city"]]
-                else 0.0
-                for row in rows
-            ]
-        )
-        travel = circuit.durations(*arcs) - circuit.timing.service[cycle]
-        slope = late[::-1].cumsum().mean() + (
-            float(np.median(circuit.day.late_costs[circuit.day.is_soft])) if late.any() else 0
-        )
-        timed = SETTINGS.time_scale * slope * _typical_extra(travel[travel < np.inf], 0.0)
-        hot, cold = hot + timed, cold + timed
-    else:
-        dials[0] = rules.dial_ranges[0, 0]
-    prices = np.array([10 * hot / rules.time_unit, SETTINGS.give * hot / rules.give])
-    tolerance = _ROUNDING * (
-        np.abs(legs).max()
-        + (prices[0] / 10 + 1) * rules.time_unit * len(cycle) * (rules.times != UNTIMED)
+        return SETTINGS.moves_with_precedences if circuit.timing is None else 0.0
+    # On a very long route a large change takes too long to be more than the exception.
+    has_prizes = circuit.is_optional.any() and circuit.size <= MOST_NODES
+    return SETTINGS.moves_with_prizes if has_prizes else SETTINGS.moves_without_prizes
+
+
+def _changes(circuit: Circuit, seed: int) -> Changes:
+    rules, has_prizes = rules_of(circuit), bool(circuit.is_optional.any())
+    changes = Changes(
+        most_removed=SETTINGS.most_removed,
+        most_offered=SETTINGS.most_removed * has_prizes,
+        swap_percent=0,
+        descent_percent=0,
+        mix=mix_of_moves(has_prizes, rules.is_reversible, rules.times != UNTIMED),
+        along_percent=SETTINGS.along_percent * (rules.times != UNTIMED),
+        turns_dials=rules.times == BY_WALKS and bool(np.ptp(rules.dial_ranges, axis=1).any()),
     )
-    route = new_route(circuit.size, cycle, dials, prices, new_stream(seed))
-    return rules._replace(tolerance=float(tolerance)), route, hot, cold
-
-
-def _typical_extra(legs: Floats, least: float) -> float:
-    """By how much an arc of the route costs more than the cheapest of all."""
-    extras = (legs - least).clip(min=0)
-    if not len(extras):
-        return 1.0
-    # The few dearest arcs may be missing, or marked as forbidden.
-    extras = extras[extras <= 100 * np.quantile(extras, 0.75)]
-    return float(extras.mean() or np.abs(legs).min() or 1.0)
+    if circuit.day is not None:
+        return changes
+    removed = int(SETTINGS.removed_per_place * rules.longest_stretch)
+    # Swaps suit costs that have no geometry.
+    swaps = 10 if rules.is_reversible else int(np.random.default_rng(seed).choice([10, 70]))
+    return changes._replace(
+        most_removed=max(SETTINGS.fewest_most_removed, removed),
+        swap_percent=swaps,
+        descent_percent=SETTINGS.descent_percent,
+    )

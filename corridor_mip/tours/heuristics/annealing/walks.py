@@ -18,6 +18,8 @@ from corridor_mip.tours.heuristics.annealing.route_state import (
     EFFORT,
     FINE,
     NEW,
+    ON_FINISH,
+    ON_LEAVING,
     RATE,
     TIME,
     WAIT,
@@ -45,7 +47,7 @@ def walked_cost(
     before, price, tail = route.before, route.sums[WARP_PRICE], route.lap[left]
     end, last = before[len(before) - 1], route.counters[COUNT]
     time, breaks = before[tail, TIME], int(before[tail, BREAKS])
-    cost = before[tail, FINE] + price * before[tail, WARP] - rules.leaving_weight * route.dials[0]
+    cost = before[tail, FINE] + price * before[tail, WARP] - route.sums[ON_LEAVING] * route.dials[0]
     for place in range(right - count, last + 1):
         head = route.trial[place - right + count] if place < right else route.lap[place]
         time, warp, fine, breaks, _ = _visit(rules, route, tail, head, time, breaks)
@@ -54,15 +56,15 @@ def walked_cost(
         if right <= place < last and breaks == before[head, BREAKS]:
             delay, later_warp = time - before[head, TIME], end[WARP] - before[head, WARP]
             later_warp += max(delay - route.after[head, _SLACK], min(delay, 0.0), -later_warp)
-            least = cost + end[FINE] - before[head, FINE] + rules.finish_weight * end[TIME]
+            least = cost + end[FINE] - before[head, FINE] + route.sums[ON_FINISH] * end[TIME]
             least += delay * route.after[head, _SLOPE] + price * later_warp
             if delay == 0:
                 return least
             if least >= limit:
                 return math.inf
-        elif cost + rules.finish_weight * time >= limit:
+        elif cost + route.sums[ON_FINISH] * time >= limit:
             return math.inf
-    return cost + rules.finish_weight * time
+    return cost + route.sums[ON_FINISH] * time
 
 
 @inline_kernel
@@ -107,7 +109,20 @@ def least_cost(
             cost, time = cost + fine, max(time, end[TIME])
         if piece == 3:
             cost += price * max(delay - route.after[head, _SLACK], 0.0)
-    return cost + rules.finish_weight * time - rules.leaving_weight * route.dials[0]
+    return cost + route.sums[ON_FINISH] * time - route.sums[ON_LEAVING] * route.dials[0]
+
+
+@inline_kernel
+def least_rise(rules: Rules, route: Route, tail: int, node: int, head: int) -> float:
+    """About the least that a stop between these two adds to the cost of time, in constant time."""
+    left, price = route.before[tail, TIME], route.sums[WARP_PRICE]
+    begin = max(left + duration_of(rules, tail, node), rules.opens[node])
+    lateness = max(begin - rules.due[node], 0.0)
+    if lateness > 0 and rules.late_costs[node] == math.inf:
+        return price * lateness
+    delay = begin + duration_of(rules, node, head) - left - duration_of(rules, tail, head)
+    rise = delay * route.after[tail, _SLOPE] + price * max(delay - route.after[tail, _SLACK], 0.0)
+    return rise + rules.late_costs[node] * lateness if lateness > 0 else rise
 
 
 @inner_kernel
@@ -127,7 +142,7 @@ def refresh_walk(rules: Rules, route: Route, low: int) -> None:
         busy += duration_of(rules, lap[place - 1], lap[place])
         rate += rules.late_costs[lap[place]] if fine > 0 else 0.0
         row[BREAKS], row[WAIT], row[BUSY], row[RATE] = breaks, wait, busy, rate
-    slope, slack = rules.finish_weight, max(route.dials[0] + rules.max_duration - time, 0.0)
+    slope, slack = route.sums[ON_FINISH], math.inf
     for place in range(count, 0, -1):
         node, tail = lap[place], lap[place - 1]
         row = before[node if place < count else len(before) - 1]
@@ -184,8 +199,6 @@ def _visit(
             fine = rules.late_costs[head] * (begin - rules.due[head])
         else:
             warp, begin = warp + begin - rules.due[head], rules.due[head]
-    if is_return:
-        warp += max(begin - route.dials[0] - rules.max_duration, 0.0)
     return begin, warp, fine, breaks, wait
 
 
