@@ -92,7 +92,7 @@ def conditions_ablation(data: Path) -> Table:
     """Mean gap in percent at equal time, from the same first route."""
     load_kernels()
     variants = {
-        "local search alone": patch.object(ConditionsPlan, "start_exact_jobs", lambda plan: None),
+        "local search alone": patch.object(ConditionsPlan, "start_jobs", lambda plan: None),
         "the corridor alone": patch.object(ConditionsPlan, "run", _corridor_alone),
         "both": patch.object(ConditionsPlan, "run", ConditionsPlan.run),
     }

@@ -140,10 +140,10 @@ def ablation(data: Path) -> Table:
 def arc_corridor(data: Path) -> Table:
     """Runs with and without the arc corridor, in turn."""
     load_kernels()
-    names = "rl5934", "usa13509", "pla85900"
+    names = "rl5934", "pla85900"
     sets = {
         ", ".join(names): [public(data, "tsplib", name)[0] for name in names],
-        "the two largest road matrices": [tsp for _, tsp in roads(data)][-2:],
+        "the largest road matrix": [tsp for _, tsp in roads(data)][-1:],
     }
     rows = []
     for (title, problems), seconds in product(sets.items(), (SECONDS, 60)):

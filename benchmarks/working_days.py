@@ -1,4 +1,4 @@
-"""``auto`` on working days: orienteering, late costs, all rules at once, and the corridor's gain."""
+"""``auto`` on days: orienteering, late costs, all rules at once, and what the DP gains."""
 
 import math
 import re
@@ -100,9 +100,9 @@ def _score_table(*rows: list[object]) -> Table:
 def orienteering(data: Path) -> Table:
     load_kernels()
     return _score_table(
-        _scores("OPLib, up to 400 stops", _oplib(data, 1, 400), 5, 6),
+        _scores("OPLib, up to 400 stops", _oplib(data, 1, 400), 5, 8),
         _scores("with time windows", _optw(data), 5, 3),
-        _scores("OPLib, 431 to 5,934 stops", _oplib(data, 401, 10_000), 30, 10),
+        _scores("OPLib, 431 to 5,934 stops", _oplib(data, 401, 10_000), 30, 20),
     )
 
 

@@ -1,7 +1,7 @@
 """Decides where each run of annealing starts, how hot, and for how long.
 
-A *fresh* run is hot enough to forget its start, and each is longer than the last. In between,
-shorter runs *reheat* one of the best routes that the fresh ones have found.
+A *fresh* run is hot enough to forget its start, and each is longer than the last, up to a limit.
+From then on, shorter runs in between *reheat* one of the best routes that the fresh ones have found.
 """
 
 import math
@@ -15,7 +15,7 @@ from corridor_mip.tours.heuristics.annealing.search import anneal
 from corridor_mip.tours.heuristics.annealing.settings import SETTINGS
 
 # Per node. Beyond the second, more runs gain more than longer ones.
-_FIRST_EFFORT, _MOST_EFFORT, _GROWTH = 10_000, 500_000, 2
+_FIRST_EFFORT, _MOST_EFFORT, _GROWTH = 10_000, 500_000, 3
 _MOST_POLISHING_EFFORT = 100_000  # per node, where Lin-Kernighan finds the route
 _MOST_COUNTED_EFFORT = 30_000_000  # of a run, where the clock may not decide
 _REHEATS, _REHEAT_EFFORT = 0.7, 0.3  # shares of the runs, and of a fresh run's effort
@@ -42,7 +42,7 @@ class AnnealingRuns:
         context, search = self._context, self._context.search
         most = (_MOST_EFFORT if is_shaped else _MOST_POLISHING_EFFORT) * context.circuit.size
         effort: float = min(self._effort, _MOST_COUNTED_EFFORT if search.is_repeatable else most)
-        if is_shaped and self._should_reheat(effort):
+        if is_shaped and self._should_reheat(effort, is_longest=effort < self._effort):
             value, cycle = self._one_of_the_best()
             heat = SETTINGS.hot * _LEAST_REHEAT ** search.rng.random()
             effort *= _REHEAT_EFFORT
@@ -58,11 +58,11 @@ class AnnealingRuns:
         take = partial(self._take, value, effort, clock.now())
         context.workers.start(f"annealing {self.record.runs}", task, take, local=False)
 
-    def _should_reheat(self, effort: float) -> bool:
-        """At random, and whenever time is too short for half of a fresh run."""
+    def _should_reheat(self, effort: float, is_longest: bool) -> bool:
+        """At random once fresh runs grow no more, and whenever half of one would take too long."""
         search, seconds = self._context.search, effort * self._seconds_per_effort
         is_short = not search.is_repeatable and search.deadline.remaining() < seconds / 2
-        return bool(self._elite) and (is_short or search.rng.random() < _REHEATS)
+        return bool(self._elite) and (is_short or (is_longest and search.rng.random() < _REHEATS))
 
     def _one_of_the_best(self) -> tuple[float, Ints]:
         """The choice narrows as time runs out."""

@@ -1,4 +1,4 @@
-"""The exact jobs of ``auto`` on a working day. Each waits until annealing has a good route."""
+"""The jobs of ``auto`` beside annealing on a working day. Each waits for a good route."""
 
 import math
 from contextlib import suppress
@@ -20,7 +20,7 @@ from corridor_mip.tours.problem.circuit import Circuit
 _MOST_FREE_NODES, _MOST_TIMED_NODES = 24, 120  # that the DP may prove
 _PROOF_SHARE, _BRIEF_SHARE = 0.5, 0.03  # of the time limit, up to the first of those sizes and past
 _COUNTED_EFFORT, _COUNTED_ROUNDS = 3e7, 60  # where the clock may not decide
-_RUNS_BEFORE_BOUND = 6
+_RUNS_BEFORE = 3  # of annealing, which give the route that prunes and guides the search
 _BOUND_SHARE, _TIMED_BOUND_SHARE = 0.35, 0.05  # under times the LP is too weak to close its tree
 _CORRIDOR, _BEAM, _STEP_SHARE = PositionCorridor(16, limit_jumps=False), 200, 0.05
 
@@ -61,7 +61,7 @@ class DayBound(_DayJob):
 
     def start(self, name: str) -> None:
         context, circuit = self._context, self._context.circuit
-        if self._is_done or self._annealing.finished < _RUNS_BEFORE_BOUND:
+        if self._is_done or self._annealing.finished < _RUNS_BEFORE:
             return
         self._is_done = True
         deadline = context.share(_BOUND_SHARE if circuit.timing is None else _TIMED_BOUND_SHARE)
@@ -77,7 +77,7 @@ class DayCorridor(_DayJob):
 
     def start(self, name: str) -> None:
         context = self._context
-        if context.best is self._searched or self._annealing.finished < _RUNS_BEFORE_BOUND:
+        if context.best is self._searched or self._annealing.finished < _RUNS_BEFORE:
             return
         self._searched, deadline = context.best, context.share(_STEP_SHARE)
         task = partial(

@@ -19,7 +19,7 @@ from corridor_mip.tours.auto.relaxed import Relaxed, has_few_conditions, search_
 from corridor_mip.tours.problem.route_problem import circuit_of
 
 
-class ExactJob(Protocol):
+class Job(Protocol):
     def start(self, name: str) -> None:
         """Start on a free worker under this name, if that promises anything now."""
 
@@ -37,13 +37,13 @@ class ConditionsPlan:
     def __init__(self, context: Context, relaxed: Relaxed | None) -> None:
         self.context, self.annealing = context, AnnealingRuns(context)
         self.penalised = PenalisedRuns(context, relaxed if context.circuit.day is None else None)
-        self.exact_jobs: dict[str, ExactJob]  # the most urgent first
+        self.jobs: dict[str, Job]  # the most urgent first
         if context.circuit.day is None:
             beams = Beams(context)
             bound = PrecedenceBound(context, beams, is_loose=relaxed is not None)
-            self.exact_jobs = {"bound": bound, "corridor": beams}
+            self.jobs = {"bound": bound, "corridor": beams}
         else:
-            self.exact_jobs = {
+            self.jobs = {
                 "proof": DayProof(context, self.annealing),
                 "bound": DayBound(context, self.annealing),
                 "corridor": DayCorridor(context, self.annealing),
@@ -55,7 +55,7 @@ class ConditionsPlan:
             if search.should_stop():
                 return
             if search.workers > 1 or turn % 2 == 0:  # a lone worker takes both kinds in turn
-                self.start_exact_jobs()
+                self.start_jobs()
             while workers.free > 0:
                 if self.penalised.is_due(self.annealing.record):
                     self.penalised.start()
@@ -63,10 +63,10 @@ class ConditionsPlan:
                     self.annealing.start(is_shaped=not self.penalised.is_promising)
             workers.collect(wait_for_all=search.is_repeatable)
 
-    def start_exact_jobs(self) -> None:
+    def start_jobs(self) -> None:
         workers, most = self.context.workers, max(1, self.context.search.workers - 1)
         if self.penalised.is_about_to_gain(self.annealing.record):
             return
-        for name, job in self.exact_jobs.items():
-            if workers.can_start(name) and sum(map(workers.is_running, self.exact_jobs)) < most:
+        for name, job in self.jobs.items():
+            if workers.can_start(name) and sum(map(workers.is_running, self.jobs)) < most:
                 job.start(name)

@@ -242,6 +242,28 @@ def started_at(tsp: AnyRoute, start: int) -> AnyRoute:
     return pinned
 
 
+def restricted(tsp: RouteProblem, cities: Ints, missing_cost: float = np.inf) -> RouteProblem:
+    """The route through these cities, with no times, limits or precedences of optional ones.
+
+    They are sorted, and include all that are required.
+    """
+    circuit = tsp._circuit
+    table = circuit.costs.table[cities]
+    if not circuit.has_points:
+        table = table.take(cities, axis=1).clip(max=missing_cost)
+    pairs = circuit.closure.direct_pairs, circuit.fixed_arcs, circuit.fixed_edges
+    order, arcs, edges = (
+        cities.searchsorted(each[(each < tsp.size).all(axis=1)]) for each in pairs
+    )
+    start, end = (
+        None if city is None else cities.searchsorted(city) for city in (tsp.start, tsp.end)
+    )
+    return RouteProblem(
+        circuit.base_costs._replace(table=table), circuit.has_whole_costs, start=start, end=end,
+        closed=tsp.closed, precedences=order, fixed_arcs=arcs, fixed_edges=edges,
+    )  # fmt: skip
+
+
 def describe(tsp: RouteProblem, node: int) -> str:
     """How a message names a node of the circuit."""
     return "the ends of the path" if node == tsp.size else tsp._cities.describe(node)

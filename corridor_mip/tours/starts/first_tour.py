@@ -16,7 +16,13 @@ from corridor_mip.tours.graphs.arc_graph import all_arcs, edge_or_arc_graph
 from corridor_mip.tours.graphs.network import missing_cost_of
 from corridor_mip.tours.heuristics.nearest_neighbour import nearest_neighbour
 from corridor_mip.tours.problem.reordering import reordered_to_rules
-from corridor_mip.tours.problem.route_problem import RouteProblem, circuit_of, cycle_of, describe
+from corridor_mip.tours.problem.route_problem import (
+    RouteProblem,
+    circuit_of,
+    cycle_of,
+    describe,
+    restricted,
+)
 
 # There is no result without a route that is on time, so even a shorter limit allows it this long.
 _LEAST_SECONDS = 1.5
@@ -99,20 +105,7 @@ def _through_required(tsp: RouteProblem, deadline: Deadline, rng: np.random.Gene
     cities = np.flatnonzero(~circuit.is_optional[: tsp.size])
     if len(cities) <= 1:
         return circuit.cycle_of(cities if len(cities) else np.zeros(1, dtype=np.int64))
-    costs = circuit.base_costs._replace(table=circuit.costs.table[cities])
-    if not circuit.has_points:
-        costs = costs._replace(table=costs.table.take(cities, 1).clip(max=missing_cost_of(circuit)))
-    start, end = (
-        None if city is None else cities.searchsorted(city) for city in (tsp.start, tsp.end)
-    )
-    rules = circuit.closure.direct_pairs, circuit.fixed_arcs, circuit.fixed_edges
-    order, arcs, edges = (
-        cities.searchsorted(pairs[(pairs < tsp.size).all(axis=1)]) for pairs in rules
-    )
-    part = RouteProblem(
-        costs, False, start=start, end=end, closed=tsp.closed,
-        precedences=order, fixed_arcs=arcs, fixed_edges=edges,
-    )  # fmt: skip
+    part = restricted(tsp, cities, missing_cost_of(circuit))
     return circuit.cycle_of(cities[circuit_of(part).route_of(feasible_cycle(part, deadline, rng))])
 
 

@@ -70,7 +70,7 @@ def _by_dropping(tsp: RouteProblem, day: Day, cycle: Ints) -> str:
 
 
 def _searched(circuit: Circuit, cycle: Ints) -> Ints | None:
-    effort, deadline = _EFFORT * circuit.size, Deadline(_MOST_SECONDS)
+    effort, deadline = _EFFORT * (circuit.size + 30), Deadline(_MOST_SECONDS)
     found = anneal(circuit, cycle, 0, effort, deadline, cools_by_clock=True)
     return found if circuit.is_feasible(found) else None
 

@@ -258,7 +258,7 @@ def _lay_out(
 ) -> tuple[int, float]:
     """Write the pieces into `trial`. Returns their count of nodes, and what turning them costs.
 
-    The count is NONE if they break a precedence.
+    The count is NONE if they break a precedence, or turn a fixed arc.
     """
     count, turning, size = 0, 0.0, len(route.position)
     route.counters[STAMP] += 1
@@ -269,6 +269,8 @@ def _lay_out(
             node = new if place == NEW else route.lap[place]
             route.trial[count], count = node, count + 1
             if step < 0 and place < first and not rules.is_reversible:
+                if rules.fixed_next[node] != NONE:
+                    return NONE, 0.0
                 turning += _join(rules, route, place + 1, place) - _join(
                     rules, route, place, place + 1
                 )

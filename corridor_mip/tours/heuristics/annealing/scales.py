@@ -29,7 +29,10 @@ def scales_of(circuit: Circuit, rules: Rules, cycle: Ints) -> Scales:
     else:
         legs, least = circuit.prices(*arcs).clip(max=rules.missing_cost), np.float64(0)
     largest = smallest = rules.arc_weight * _typical_excess(legs, least)
-    if (lost := np.delete(rules.prizes, cycle)).any():
+    lost = np.delete(rules.prizes, cycle)
+    if circuit.is_optional.any() and not lost.any() and circuit.value(cycle) == np.inf:
+        lost = rules.prizes[circuit.is_optional]  # some will have to be
+    if lost.any():
         prize = SETTINGS.prize_scale * float(np.median(lost[lost > 0]))
         largest = max(largest, prize)
         smallest = prize if circuit.measure == "penalties" else min(smallest, prize)

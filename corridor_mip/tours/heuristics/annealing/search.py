@@ -84,7 +84,11 @@ def anneal(
     true_rules, changes = rules_of(circuit), _changes(circuit, seed)
     scales, removal = scales_of(circuit, true_rules, cycle), new_removal(size)
     true_rules = true_rules._replace(tolerance=scales.tolerance)
-    rules = _stirred(true_rules, seed) if is_stirred and circuit.is_optional.any() else true_rules
+    rules = (
+        _stirred(circuit, true_rules, seed)
+        if is_stirred and circuit.is_optional.any()
+        else true_rules
+    )
     route = _route_along(circuit, cycle, scales.prices, seed)
     history = new_history(route)
     hot, cold = heat * scales.largest, SETTINGS.cold * scales.smallest
@@ -131,12 +135,13 @@ def _cycle_in(lap: Ints) -> Ints:
     return lap[: 1 + (lap[1:] == lap[0]).argmax()]
 
 
-def _stirred(rules: Rules, seed: int) -> Rules:
+def _stirred(circuit: Circuit, rules: Rules, seed: int) -> Rules:
     """With some regions made rich or poor. Otherwise all runs would choose the same ones."""
     rng, prizes = np.random.default_rng(seed), rules.prizes.copy()
     for _ in range(rng.integers(SETTINGS.storms + 1)):
         centre, count = rng.integers(len(prizes)), 3 + int(len(prizes) * rng.random() / 5)
-        prizes[rules.neighbours[centre, :count]] *= rng.choice([0.01, 3])
+        nearest = np.argsort(circuit.prices(centre, np.arange(circuit.size)), kind="stable")
+        prizes[nearest[:count]] *= rng.choice([0.01, 3])
     return rules._replace(prizes=prizes)
 
 
