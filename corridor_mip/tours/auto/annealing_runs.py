@@ -1,7 +1,7 @@
 """Decides where each run of annealing starts, how hot, and for how long.
 
 A *fresh* run is hot enough to forget its start, and each is longer than the last, up to a limit.
-From then on, shorter runs in between *reheat* one of the best routes that the fresh ones have found.
+From then on most runs are shorter, and *reheat* one of the best routes so far.
 """
 
 import math
