@@ -1,6 +1,7 @@
 import io
 import json
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -189,7 +190,7 @@ def test_help_explains_each_method_and_rule(action, capsys):
     with pytest.raises(SystemExit):
         main([action, "--help"])
     text = capsys.readouterr().out
-    assert [name for name in METHODS if f"\n  {name} " not in text] == []
+    assert [name for name in METHODS if not re.search(rf"\n  {name}\s", text)] == []
     for words in ("Miller-Tucker-Zemlin", "Dantzig-Fulkerson-Johnson", "Under C1", "Under C2"):
         assert words in text
 

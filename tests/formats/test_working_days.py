@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 import corridor_mip as cm
-from corridor_mip.formats.tsp_data import stated_prizes
+from corridor_mip.tours.problem.route_problem import stated_prizes
 
 pytestmark = pytest.mark.filterwarnings("error")
 

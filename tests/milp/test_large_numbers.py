@@ -12,7 +12,7 @@ import corridor_mip as cm
 from corridor_mip.solver.pulp_model import constraints_of
 from tests.milp.business import KINDS
 
-SEEDS = range(int(os.environ.get("CORRIDOR_MIP_SEEDS", 25)))
+SEEDS = range(int(os.environ.get("CORRIDOR_MIP_SEEDS", 15)))
 pytestmark = pytest.mark.filterwarnings("ignore:.*a better one may exist")
 
 

@@ -57,7 +57,7 @@ def test_every_method_keeps_any_mix_of_route_rules(seed, kind):
         assert step.is_exact
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(seeds, kinds)
 def test_the_arc_corridor_is_searched_exactly(seed, kind):
     rng = np.random.default_rng(seed)

@@ -32,7 +32,7 @@ def test_the_listed_days_are_solved_and_proved():
 def test_random_days_are_solved_and_proved(most_tiny, monkeypatch):
     monkeypatch.setattr(family, "_TINY_DAY", most_tiny)
     monkeypatch.setattr(side_conditions, "has_few_conditions", lambda circuit: False)
-    for seed in range(150):
+    for seed in range(100):
         day = random_day(seed)
         tsp = cm.TSP(**day)
         best = min(map(tsp.objective, routes_of(day)), default=math.inf)

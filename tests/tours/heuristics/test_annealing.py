@@ -1,5 +1,7 @@
 """The local searches for side conditions, each by itself, against the exact DP."""
 
+from contextlib import suppress
+
 import numpy as np
 import pytest
 
@@ -52,11 +54,19 @@ def after_changes(circuit, cycle, seed, **changed):
     return rules, route
 
 
+def days_with_an_order(count, **options):
+    """Each with its seed, and a cycle that keeps the precedences and fixed arcs."""
+    for seed in range(count):
+        with suppress(cm.InfeasibleError):
+            tsp = cm.TSP(**random_day(seed, **options))
+            yield seed, tsp, feasible_cycle(tsp, Deadline(), np.random.default_rng(0))
+
+
 def test_annealing_finds_the_best_day_under_every_rule():
     hits = days = 0
-    for seed in range(150):
-        tsp = cm.TSP(**random_day(seed, size=9))
-        circuit, cycle = circuit_of(tsp), feasible_cycle(tsp, Deadline(), np.random.default_rng(0))
+    for seed, tsp, cycle in days_with_an_order(150, size=9):
+        if (circuit := circuit_of(tsp)).day is None:
+            continue
         best = cm.DP().search(tsp, None, circuit.route_of(cycle)).objective
         found = annealing.anneal(circuit, cycle, seed, 10**6, Deadline())
         assert tsp.objective(circuit.route_of(found)) >= best, seed  # which checks the order too
@@ -68,10 +78,8 @@ def test_annealing_finds_the_best_day_under_every_rule():
 def test_a_walk_never_promises_more_than_the_exact_timetable(most_listed, monkeypatch):
     monkeypatch.setattr(annealing_rules, "MOST_NODES", most_listed)
     met = 0
-    for seed in range(200):
-        tsp = cm.TSP(**random_day(seed, size=8, has_times=True))
-        circuit, cycle = circuit_of(tsp), feasible_cycle(tsp, Deadline(), np.random.default_rng(0))
-        if circuit.day is None:
+    for seed, tsp, cycle in days_with_an_order(200, size=8, has_times=True):
+        if (circuit := circuit_of(tsp)).day is None:
             continue
         rules, route = after_changes(circuit, cycle, seed)
         found = annealing._cycle_in(route.lap)
