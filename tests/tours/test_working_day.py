@@ -3,6 +3,7 @@
 import math
 import re
 
+import networkx as nx
 import numpy as np
 import pytest
 
@@ -91,3 +92,23 @@ def test_a_day_that_is_not_proved_impossible_gets_its_way_out_too():
     points = np.random.default_rng(0).random((300, 2))
     with pytest.raises(cm.LimitError, match=r"one may exist(.|\n)*prizes=1"):
         cm.solve(cm.TSP.from_points(points, max_cost=5), time_limit=0.1)
+
+
+def test_a_required_city_that_no_arc_enters_is_named():
+    costs = np.ones((250, 250))
+    costs[:, 7] = np.inf
+    with pytest.raises(cm.InfeasibleError, match="city 7 is required"):
+        cm.solve(cm.TSP(costs, prizes={9: 1}))
+
+
+def test_optional_stops_join_the_required_ones_of_a_sparse_graph():
+    grid = nx.grid_2d_graph(15, 15)
+    prizes = {node: 0.1 for node in grid if node[0] % 4 or node[1] % 4}
+    tsp = cm.TSP.from_graph(grid, weight=None, prizes=prizes)
+    assert cm.solve(tsp, max_iterations=1).objective < math.inf
+
+
+def test_a_long_tour_gets_within_a_tight_limit():
+    points = np.random.default_rng(0).random((1500, 2))
+    limit = 1.01 * cm.solve(cm.TSP.from_points(points), max_iterations=1).objective
+    assert cm.solve(cm.TSP.from_points(points, max_cost=limit), max_iterations=0).objective <= limit

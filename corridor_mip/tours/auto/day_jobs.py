@@ -95,6 +95,8 @@ def _by_labels(
 ) -> Finding:
     with suppress(LimitError):
         finding = search.find(circuit, corridor, cycle, deadline)
+        if finding.cycle is not None and not circuit.is_feasible(finding.cycle):
+            return Finding(None, is_exact=False)
         value = circuit.value(cycle if finding.cycle is None else finding.cycle)
         is_proof = finding.is_exact and corridor is None and sums_are_precise(circuit, value)
         return Finding(finding.cycle, is_proof)

@@ -36,7 +36,8 @@ class Assignment:
         self.graph = graph
         self._deadline = deadline
         self.loops: dict[int, pulp.LpVariable] = {}  # of the nodes that may be left out
-        self.model = TourModel(name, cities, self.loops)
+        self.model = TourModel(name, cities)
+        self.model._loops = self.loops
         problem = self.model.problem
         arcs = [(tail, head) for tail, head in graph.arcs.tolist()]
         self.variables = [

@@ -91,11 +91,12 @@ class TourModel:
     Both are keyed by indices, and answer to labels too.
     """
 
-    def __init__(self, name: str, cities: Cities, loops: dict[int, pulp.LpVariable]) -> None:
+    def __init__(self, name: str, cities: Cities) -> None:
         self.problem = LpProblem(name, pulp.LpMinimize)
         self.x: dict[Any, Any] = _ByCity(self._arc)
         self.u: dict[Any, Any] = _ByCity(self._position)
-        self._cities, self._loops = cities, loops
+        self._cities = cities
+        self._loops: dict[int, pulp.LpVariable] = {}  # which the builder fills in
         self._zeroed: dict[tuple[int, int], pulp.LpVariable] = {}
 
     def write(self, path: str | os.PathLike[str]) -> None:

@@ -8,6 +8,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -17,6 +18,8 @@ from corridor_mip.tours.problem.day import Day, with_grace
 from corridor_mip.tours.problem.precedences import Closure, closure_of
 from corridor_mip.tours.problem.timetable import best_timetable, time_cost
 from corridor_mip.tours.problem.timing import Timing, durations, finish_time
+
+_last_time_cost: WeakKeyDictionary[Day, tuple[Timing, list[int], float]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -173,8 +176,7 @@ class Circuit:
             return math.inf
         parts = [length if day.measure == "cost" else 0, *np.delete(day.prizes, cycle).tolist()]
         if self.timing is not None:
-            timetable = best_timetable(self.timing, day, cycle)
-            parts.append(math.inf if timetable is None else time_cost(day, timetable))
+            parts.append(_time_cost(self.timing, day, cycle))
         return math.fsum(parts)
 
     def broken_rule(self, cycle: Ints) -> tuple[str, int, int] | None:
@@ -238,6 +240,17 @@ class Circuit:
             if rotated(cycle, tail)[1] != head:
                 cycle = cycle[::-1].copy()
         return self.from_home(cycle)
+
+
+def _time_cost(timing: Timing, day: Day, cycle: Ints) -> float:
+    """A search asks for the same route several times in a row, so the last is remembered."""
+    key = cycle.tolist()
+    last = _last_time_cost.get(day)
+    if last is None or last[0] is not timing or last[1] != key:
+        timetable = best_timetable(timing, day, cycle)
+        last = timing, key, math.inf if timetable is None else time_cost(day, timetable)
+        _last_time_cost[day] = last
+    return last[2]
 
 
 def _per_arc(function: Callable[[Ints, Ints], Floats], tails: Ints, heads: Ints) -> Floats:

@@ -69,8 +69,9 @@ def day_from(
 
 
 def binding_pairs(precedences: Ints, prizes: Floats) -> Ints:
-    """The precedences whose two cities are on every route."""
-    return precedences[(prizes[precedences] == math.inf).all(axis=1)]
+    """The precedences whose two cities are on every route, or are the same by mistake."""
+    is_loop = precedences[:, 0] == precedences[:, 1]
+    return precedences[(prizes[precedences] == math.inf).all(axis=1) | is_loop]
 
 
 def _breaks(given: Any) -> tuple[Floats, bool]:

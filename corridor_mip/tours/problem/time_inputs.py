@@ -140,7 +140,10 @@ def windows_from(cities: Cities, given: Any, nodes: int) -> tuple[Ints, Floats, 
             continue
         name = f"the window of {cities.describe(city)}"
         is_list = _is_ordered(entry) and len(entry) > 0 and all(map(_is_ordered, entry))
-        windows = [_window(each, name) for each in (entry if is_list else [entry])]
+        pairs = list(entry) if is_list else [entry]
+        if is_list:  # an empty pair beside others only pads a table
+            pairs = [pair for pair in pairs if not all(map(is_absent, pair))] or pairs[:1]
+        windows = [_window(each, name) for each in pairs]
         rows[city] = _merged([ends for ends, _ in windows])
         has_clock |= any(is_clock for _, is_clock in windows)
     first = np.cumsum([0, *map(len, rows)])

@@ -121,12 +121,21 @@ def _gave_up(deadline: Deadline) -> BaseException:
 def _require_connected(tsp: RouteProblem) -> None:
     """Raise for the plain reasons why missing arcs leave no route."""
     circuit = circuit_of(tsp)
-    if circuit.has_points or circuit.size == 1 or circuit.is_optional.any():
+    if circuit.has_points or circuit.size == 1:
         return
     with clock.paused():
         from scipy.sparse.csgraph import connected_components
 
     exists = circuit.matrix() < np.inf
+    if circuit.is_optional.any():
+        component = connected_components(exists, connection="strong")[1]
+        is_cut_off = (component != component[circuit.home or 0]) & ~circuit.is_optional
+        for city in np.flatnonzero(is_cut_off)[:1].tolist():
+            raise InfeasibleError(
+                f"no route exists: {describe(tsp, city)} is required, but the arcs do not lead "
+                "there and on to the end; give it a prize in prizes= to let it be left out"
+            )
+        return
     roads = exists[: tsp.size, : tsp.size]
     for is_stuck, cause in (
         (~(roads.any(axis=0) | roads.any(axis=1)) & (tsp.size > 1), "has no arc in or out"),

@@ -12,6 +12,7 @@ from corridor_mip.tours.corridors.findings import Finding
 from corridor_mip.tours.corridors.position_corridor import PositionCorridor
 from corridor_mip.tours.dp.labels import LabelSearch
 from corridor_mip.tours.heuristics.annealing.search import anneal
+from corridor_mip.tours.heuristics.quick_tours import quick_tours
 from corridor_mip.tours.problem.circuit import Circuit
 from corridor_mip.tours.problem.implications import MOST_NODES, implications_of
 from corridor_mip.tours.problem.reordering import reordered_to_rules
@@ -55,6 +56,13 @@ def on_time(
         if circuit.is_feasible(by_windows):
             return by_windows
         cycle = min(cycle, by_windows, key=lambda each: _late_stops(circuit, each))
+    if _is_a_long_tour_with_a_limit(circuit):
+        tours = quick_tours(
+            circuit.without_sequence_rules(), cycle, rng, deadline.within(deadline.remaining() / 2)
+        )
+        cycle = circuit.from_home(min([cycle, *tours], key=circuit.length))
+        if circuit.is_feasible(cycle):
+            return cycle
     for turn in count():
         if turn == _ROUNDS_WITHOUT_A_LIMIT and deadline.remaining() == math.inf:
             break
@@ -71,6 +79,16 @@ def on_time(
         if circuit.is_feasible(cycle):
             return cycle
     return None
+
+
+def _is_a_long_tour_with_a_limit(circuit: Circuit) -> bool:
+    """Lin-Kernighan then gets within the limit far sooner than annealing does."""
+    day = circuit.day
+    if day is None or day.is_optional.any() or len(circuit.precedences):
+        return False
+    has_windows = (np.delete(day.due, circuit.home or 0) < math.inf).any()
+    has_limit = min(day.max_cost, day.max_duration) < math.inf
+    return circuit.size > _MOST_DAY_NODES and has_limit and not has_windows
 
 
 def _by_beam(circuit: Circuit, cycle: Ints, beam: int, turn: int, deadline: Deadline) -> Finding:

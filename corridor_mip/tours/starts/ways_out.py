@@ -7,6 +7,7 @@ import numpy as np
 
 from corridor_mip.core.arrays import Ints
 from corridor_mip.core.clock import Deadline
+from corridor_mip.tours.heuristics.annealing.rules import rules_of
 from corridor_mip.tours.heuristics.annealing.search import anneal
 from corridor_mip.tours.problem.circuit import Circuit
 from corridor_mip.tours.problem.day import Day, plain_day
@@ -70,6 +71,7 @@ def _by_dropping(tsp: RouteProblem, day: Day, cycle: Ints) -> str:
 
 
 def _searched(circuit: Circuit, cycle: Ints) -> Ints | None:
+    rules_of(circuit)  # which on a large day would take all of the search's time
     effort, deadline = _EFFORT * (circuit.size + 30), Deadline(_MOST_SECONDS)
     found = anneal(circuit, cycle, 0, effort, deadline, cools_by_clock=True)
     return found if circuit.is_feasible(found) else None

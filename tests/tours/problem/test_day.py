@@ -123,3 +123,15 @@ def test_a_faulty_route_is_refused(tour, cause):
 def test_bad_rules_are_named(rules, cause):
     with pytest.raises(cm.InputError, match=cause):
         cm.TSP(SQUARE, **rules)
+
+
+def test_an_empty_pair_only_pads_a_list_of_windows():
+    windows = np.full((4, 2, 2), np.nan)
+    windows[1, 0] = 0, 4
+    tsp = cm.TSP(SQUARE, time_windows=windows)
+    assert (tsp.objective([0, 1, 2, 3]), tsp.objective([0, 3, 2, 1])) == (14, math.inf)
+
+
+def test_an_optional_city_cannot_precede_itself():
+    with pytest.raises(cm.InfeasibleError, match="cycle"):
+        cm.TSP(SQUARE, prizes=9, precedences=[(2, 2)])

@@ -26,6 +26,8 @@ from corridor_mip.tours.heuristics.annealing.stretches import refresh_stretches,
 from corridor_mip.tours.heuristics.annealing.walks import refresh_walk, walked_cost
 from corridor_mip.tours.problem.costs import NONE
 
+ON_MISSING_ARCS = 1e100  # no route on existing arcs has so high an objective
+
 
 @inline_kernel
 def value_of(rules: Rules, route: Route) -> float:
@@ -131,7 +133,7 @@ def objective_of(rules: Rules, route: Route) -> float:
     if is_late(route) or length > rules.max_cost or overtime(rules, route) > 0:
         return math.inf
     if length > rules.missing_cost / 2:
-        return 1e100 * length
+        return ON_MISSING_ARCS * (1 + length)
     weight = 1.0 if rules.counts_arcs else 1e-6 * length_price(rules, route)  # to break ties
     end = route.before[len(route.before) - 1]
     spent = rules.finish_weight * end[TIME] - rules.leaving_weight * route.dials[0]

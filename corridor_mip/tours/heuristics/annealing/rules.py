@@ -101,7 +101,7 @@ def _time_rules(circuit: Circuit, day: Day, closes: Floats) -> dict[str, Any]:
     breaks[:, 1] = np.diagonal(day.rests)[0, :-1] * grace
     opens = day.opens[home]
     leaving = min(day.due[home], closes.max(), *breaks[:, 1]) if day.leaves_freely else opens
-    shift, is_hard = day.max_duration, not day.is_soft[home]
+    shift, is_hard = day.max_duration, day.due[home] < math.inf and not day.is_soft[home]
     if times == BY_WALKS and shift == math.inf and is_hard and day.is_optional.any():
         # A price for all of the day's time tells better than a wall which stops are worth it.
         shift, closes[home] = day.due[home], math.inf

@@ -7,6 +7,7 @@ import numpy as np
 from corridor_mip.core.arrays import Floats, Ints
 from corridor_mip.core.clock import Deadline
 from corridor_mip.core.random_numbers import new_stream
+from corridor_mip.tours.heuristics.annealing.editing import ON_MISSING_ARCS
 from corridor_mip.tours.heuristics.annealing.kernels import (
     Changes,
     make_changes,
@@ -107,7 +108,7 @@ def anneal(
         if cools_by_clock and seconds < math.inf:
             progress = max(progress, 1 - deadline.remaining() / seconds)
         has_best, prices = history.best_value[0] < np.inf, route.sums[PRICES]
-        if ends_on_time and has_best:
+        if ends_on_time and history.best_value[0] < ON_MISSING_ARCS:
             break
         lowest_price = min(lowest_price, prices[0])
         if has_best and prices[0] > SETTINGS.stuck * lowest_price:
