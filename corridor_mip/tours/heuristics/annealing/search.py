@@ -140,7 +140,8 @@ def _stirred(circuit: Circuit, rules: Rules, seed: int) -> Rules:
     """With some regions made rich or poor. Otherwise all runs would choose the same ones."""
     rng, prizes = np.random.default_rng(seed), rules.prizes.copy()
     for _ in range(rng.integers(SETTINGS.storms + 1)):
-        centre, count = rng.integers(len(prizes)), 3 + int(len(prizes) * rng.random() / 5)
+        centre = rng.integers(len(prizes), size=1)
+        count = 3 + int(len(prizes) * rng.random() / 5)
         nearest = np.argsort(circuit.prices(centre, np.arange(circuit.size)), kind="stable")
         prizes[nearest[:count]] *= rng.choice([0.01, 3])
     return rules._replace(prizes=prizes)
