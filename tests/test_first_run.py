@@ -52,6 +52,7 @@ def test_the_notice_says_so_if_nothing_can_be_kept(tmp_path):
     assert f"{NOTICE}; every run will" in python("-c", no_folder + ONE_KERNEL).stderr
 
 
+@pytest.mark.slow
 def test_warm_up_loads_every_kernel_that_python_calls():
     script = """
 import importlib, pkgutil, corridor_mip
@@ -66,6 +67,7 @@ print(len(kernels) > 30, [each for each in kernels if not each.signatures])
     assert python("-c", script).stdout == "all kernels are compiled\nTrue []\n"
 
 
+@pytest.mark.slow
 def test_the_second_process_compiles_the_very_kernel_that_a_search_needs(tmp_path):
     script = """
 import time, numpy as np, corridor_mip as cm

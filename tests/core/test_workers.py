@@ -22,6 +22,7 @@ def alone():
     return outcome()
 
 
+@pytest.mark.slow
 def test_solves_in_threads_do_not_disturb_each_other(alone):
     with ThreadPoolExecutor(3) as pool:
         assert list(pool.map(lambda _: outcome(), range(3))) == [alone] * 3
