@@ -66,8 +66,9 @@ BOUNDS_WITH_COLON = re.compile(rf"(?i)bounds?{_BLANKS_IN_LINE}:{_AT_END_OF_LINE}
 BY_PULP = re.compile(r"\\\* .* \*\\\nM(?:ax|in)imize\n")
 BY_GUROBI = re.compile(r"(?:\\.*\n)*?\\ LP format - for model browsing")
 CONSTANT_OF_GLPK = re.compile(rf"\n\\\* constant term = (-?{_NUMBER}) \*\\")
-# Remarks, labels and headings are matched first, so that they are passed over.
+# Remarks, labels and headings are matched first, so that they are passed over. A backslash in a
+# label or a name would begin a remark, and hide the rest of its line.
 RUN_TOGETHER = re.compile(
-    rf"(?<!\S)(?:\\.*|\S+:(?!\S)|(?i:semi-|multi-)"
-    rf"|(?P<word>-?(?:{_NUMBER}(?:{_LETTER}|\*)|{_NAME}[-+\\])\S*))"
+    rf"(?<!\S)(?:\\(?!\S*:\s).*|[^\s\\]+:(?!\S)|(?i:semi-|multi-)"
+    rf"|(?P<word>-?(?:{_NUMBER}(?:{_LETTER}|\*)|{_NAME}[-+]|\S*\\)\S*))"
 )

@@ -115,6 +115,8 @@ def test_what_is_read(read, changes, optimum):
         ([("End", "End\nBinaries\n y")], "line 10: nothing may follow End"),
         ([BY_PULP, (" y", " 2y")], "line 3: '2y' may be one name or several words"),
         ([BY_PULP, (" y", " y\\z")], "line 3: .* may be one name"),
+        ([BY_PULP, ("obj:", "in\\out:")], "line 3: .* may be one name"),
+        ([BY_PULP, (" c:", " \\c:")], "line 5: .* may be one name"),
     ],
 )
 def test_what_is_refused(read, changes, message):
