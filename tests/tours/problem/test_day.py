@@ -84,6 +84,30 @@ def test_the_route_leaves_later_instead_of_waiting():
     assert tsp.schedule([0, 1, 2, 3])[0]["begin"] == 597
 
 
+def test_the_route_leaves_later_instead_of_waiting_for_its_break():
+    tsp = cm.TSP(SQUARE, service_times={1: 30}, breaks=[(10, 12, 2)], minimize="duration")
+    assert tsp.objective([0, 1, 2, 3]) == 14 + 30 + 2
+
+
+def test_breaks_are_placed_where_they_cost_least_lateness():
+    route = list(range(10))
+    for seed in range(100):
+        rng = np.random.default_rng(seed)
+        matrix = (rng.integers(1, 4, (10, 10)) * (1 - np.eye(10, dtype=int))).tolist()
+        opens = np.cumsum(rng.integers(0, 7, 10)).tolist()
+        day = {
+            "matrix": matrix,
+            "travel_times": matrix,
+            "service_times": [0] * 10,
+            "time_windows": [[[0, 90]], *([[time, time]] for time in opens[1:])],
+            "late_costs": [None, *rng.integers(0, 9, 9).tolist()],
+            "breaks": [[0, 14, 3], [0, 18, 4], [0, 24, 2]],
+            "closed": True,
+            "minimize": "penalties",
+        }
+        assert cm.TSP(**day).objective(route) == value_of(day, route), seed
+
+
 def test_a_precedence_does_not_bind_through_a_city_that_is_left_out():
     tsp = cm.TSP(SQUARE, prizes={2: 1}, precedences=[(1, 2), (2, 3)])
     assert tsp.objective([0, 3, 1]) == 13
