@@ -111,7 +111,11 @@ def _add_solving(add: Add) -> None:
     add("--target", type=float, metavar="VALUE", help="stop at an objective this good")
     add("--no-reseed", action="store_true", help="stop when a step finds nothing better")
     add("--workers", type=int, metavar="N", help="tasks to run at once (default: one per core)")
-    add("--output", metavar="PATH", help="save as .csv, .xlsx, .json, .tour, .geojson or .gpx")
+    add(
+        "--output",
+        metavar="PATH",
+        help="save as .csv, .xlsx, .html, .json, .tour, .geojson or .gpx",
+    )
     add("--plot", metavar="PATH", help="draw the result as .png, .svg or .pdf")
 
 
@@ -176,7 +180,7 @@ def _add_times(add: Add) -> None:
         help="the stay at every city, or its column; or CITY=TIME, which may be repeated",
     )
     add("--travel-times", metavar="PATH", help="a table with the time from each city to each")
-    add("--speed", type=float, metavar="COST", help="covered in a unit of time, such as a minute")
+    add("--speed", type=_speed, help="such as 40km/h or 25mph; or the cost covered in a minute")
     add(
         "--minimize",
         type=_objective,
@@ -258,6 +262,13 @@ def _capacities(text: str) -> float | list[float]:
     except ValueError:
         raise argparse.ArgumentTypeError(f"expected numbers, not {text!r}") from None
     return capacities if len(capacities) > 1 else capacities[0]
+
+
+def _speed(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text
 
 
 def _objective(text: str) -> str:

@@ -19,11 +19,11 @@ _LONGEST_REPEATED = 100
 _SCREEN_WIDTH = 80
 _NARROWEST_TEXT = 12
 _ROOMY_TEXT = 24  # no extra column is worth wrapping a name that is shorter than this
-_DIGITS = 9  # enough for a coordinate to a tenth of a metre
+_DIGITS = 9
 _GAP = "  "
 _COUNTERS = ("stop", "position")
 _HEADINGS = {"cost_to_next": "to next", "cost_so_far": "so far"}
-_TIMES = ("arrival", "wait", "begin", "departure", "late", "opens", "closes")
+_TIMES = ("arrival", "wait", "begin", "departure", "late")
 
 
 def result_fields(problem: Any, result: Result) -> dict[str, Any]:
@@ -40,11 +40,11 @@ def result_text(problem: Any, result: Result, saved_to: Path | None) -> str:
     """The solution, and then the summary, so that the summary stays in sight."""
     form = form_of(problem)
     assert isinstance(form, TableForm)  # files hold built-in problems only
-    summary = {"objective": figure_text(result.objective)}
+    summary = {"objective": form.figure(result.objective)}
     if result.is_optimal:
         summary["objective"] += " (proved optimal)"
     elif result.bound is not None:
-        summary["bound"] = f"{figure_text(result.bound)} (gap {result.gap:.2%})"
+        summary["bound"] = f"{form.figure(result.bound)} (gap {result.gap:.2%})"
     if prizes := _prize_fields(problem, result.solution):
         summary["prizes"] = "{} collected, of {}".format(*map(figure_text, prizes.values()))
     summary |= form.summary(result.solution)
@@ -69,6 +69,7 @@ def _prize_fields(problem: Any, solution: Any) -> dict[str, float]:
 def table_lines(table: Table, noun: str) -> list[str]:
     """Names go left and figures right. A name that would push them off the screen is wrapped."""
     count = len(table[0].cells)
+    table = [column._replace(cells=column.cells[:count]) for column in table]
     table = _without_extras([_as_text(column, count) for column in _for_people(table, noun)])
     widths = _widths(table)
     forms = [f"{'<' if c.is_text else '>'}{w}" for c, w in zip(table, widths, strict=True)]
@@ -127,7 +128,7 @@ def _as_text(column: Column, count: int) -> Column:
     heading = _HEADINGS.get(column.name, column.name.replace("_", " "))
     spec = _figure_format(column)
     cells = [
-        format(cell, spec) if isinstance(cell, int | float) else single_line(cell or "")
+        format(cell, spec) if isinstance(cell, int | float) else single_line(str(cell or ""))
         for cell in column.cells
     ]
     return column._replace(cells=[heading, *cells, *[""] * (count - len(cells))])
@@ -139,8 +140,8 @@ def _figure_format(column: Column) -> str:
         return ""
     sizes = [abs(cell) for cell in column.cells if isinstance(cell, float) and 0 < abs(cell) < inf]
     largest, smallest = max(sizes, default=1), min(sizes, default=1)
-    if column.name in _TIMES and 0.1 <= largest < 1e7:
-        return ".2f"
+    if column.name in _TIMES and largest >= 0.1:
+        return ".2f" if any(size % 1 for size in sizes) else ".0f"
     if smallest < 1e-4 or largest >= 1e7:
         return ".3g" if column.name in _TIMES else ".10g"
     most = _DIGITS - len(str(int(largest)))

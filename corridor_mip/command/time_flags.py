@@ -1,16 +1,14 @@
 """Turns the flags for times, prizes and late costs into the arguments of `read`."""
 
-import datetime
-import math
 import warnings
 from argparse import Namespace
 from collections.abc import Callable
 from typing import Any
 
 from corridor_mip.core.errors import InputError
-from corridor_mip.formats.text.cells import is_blank, number
-from corridor_mip.formats.text.time_cells import clock_minutes, windows_in
 from corridor_mip.formats.tsp_data import Amended
+from corridor_mip.notation.numbers import is_blank, is_number, lone_number
+from corridor_mip.notation.times import is_time, windows_in
 
 
 def time_arguments(arguments: Namespace) -> dict[str, Any]:
@@ -72,24 +70,18 @@ def _break(texts: list[str]) -> list[Any]:
 
 def _times(texts: list[str], whole: str) -> list[Any]:
     times = list(map(_time, texts))
-    if {type(time) for time in times if time} == {float, datetime.timedelta}:
+    if {type(time) for time in times if time} == {float, str}:
         raise InputError(f"{whole!r} mixes a number with a time of day: write both as 09:30")
     return times
 
 
 def _price(text: str) -> float | None:
-    if is_blank(text):
-        return None
-    if math.isnan(price := number(text, "," if "," in text else ".")):
+    if not is_blank(text) and not is_number(text):
         raise InputError(f"{text!r} is not a number")
-    return price
+    return None if is_blank(text) else lone_number(text)
 
 
-def _time(text: str) -> datetime.timedelta | float | None:
-    if is_blank(text):
-        return None
-    if (minutes := clock_minutes(text)) is not None:
-        return datetime.timedelta(minutes=minutes)
-    if math.isnan(time := number(text, "," if "," in text else ".")):
+def _time(text: str) -> str | float | None:
+    if not is_blank(text) and not is_time(text):
         raise InputError(f"{text!r} is not a time, such as 15 or 0:15")
-    return time
+    return None if is_blank(text) else lone_number(text) if is_number(text) else text

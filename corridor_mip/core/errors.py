@@ -1,4 +1,8 @@
-"""The exceptions that the library raises on purpose."""
+"""The exceptions that the library raises on purpose, and its warnings."""
+
+import sys
+import warnings
+from types import FrameType
 
 
 class CorridorError(Exception):
@@ -19,3 +23,12 @@ class InfeasibleError(CorridorError):
 
 class LimitError(CorridorError):
     """A limit on size, memory or time stands in the way. Nothing is proved about the problem."""
+
+
+def warn(message: str) -> None:
+    """Point at the user's line, however deep in the package the problem is built."""
+    frame: FrameType | None = sys._getframe()
+    level = 1
+    while frame and frame.f_globals.get("__name__", "").startswith(("corridor_mip.", "contextlib")):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)

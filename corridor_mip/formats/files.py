@@ -4,7 +4,6 @@ import gzip
 import os
 import secrets
 import shutil
-import warnings
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -12,13 +11,13 @@ from contextvars import ContextVar
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from corridor_mip.core.errors import CorridorError, InputError, LimitError
+from corridor_mip.core.errors import CorridorError, InputError, LimitError, warn
 
 PathLike = str | os.PathLike[str]
 
 MOST_BYTES = 4 * 2**30
 _BYTES_PER_READ = 2**20
-_doubts: ContextVar[list[str]] = ContextVar("doubts")
+_doubts: ContextVar[dict[str, str]] = ContextVar("doubts")
 
 
 class Parsed(NamedTuple):
@@ -40,9 +39,9 @@ def extension(path: Path) -> str:
 
 
 @contextmanager
-def about(path: Path) -> Iterator[None]:
+def about(path: Path | str) -> Iterator[None]:
     """Name the file in the block's errors. If it ends well, issue its doubts as warnings."""
-    doubts: list[str] = []
+    doubts: dict[str, str] = {}
     token = _doubts.set(doubts)
     try:
         yield
@@ -53,19 +52,19 @@ def about(path: Path) -> Iterator[None]:
         raise InputError(f"{path}: {error.strerror or error}") from None
     finally:
         _doubts.reset(token)
-    for message in dict.fromkeys(doubts):
-        warnings.warn(f"{path}: {message}", stacklevel=4)  # the caller of the public function
+    for message in doubts.values():
+        warn(f"{path}: {message}")
 
 
-def doubt(message: str) -> None:
-    """Have the enclosing `about` warn of something."""
-    _doubts.get().append(message)
+def doubt(message: str, kind: str = "") -> None:
+    """Have the enclosing `about` warn of something. Of each `kind`, it tells only the first."""
+    _doubts.get().setdefault(kind or message, message)
 
 
 @contextmanager
 def trying() -> Iterator[None]:
     """Try one way to read a file, and forget its doubts and its faults."""
-    token = _doubts.set([])
+    token = _doubts.set({})
     try:
         with suppress(InputError):
             yield

@@ -13,22 +13,23 @@ import numpy as np
 from corridor_mip.core.arrays import whole_number
 from corridor_mip.core.errors import InputError
 from corridor_mip.formats.detection import detect_format
-from corridor_mip.formats.documents.excerpts import Excerpt
+from corridor_mip.formats.documents.excerpts import Excerpt, frame_grid
+from corridor_mip.formats.documents.fleets import solomon_excerpt
 from corridor_mip.formats.documents.json_tables import is_json, json_excerpt, unwrapped
 from corridor_mip.formats.documents.xml_maps import is_xml, xml_excerpt
-from corridor_mip.formats.files import Parsed, PathLike, about, as_path, doubt, read_bytes
+from corridor_mip.formats.files import Parsed, PathLike, about, as_path, read_bytes
 from corridor_mip.formats.named.counted_matrices import parse_soplib, parse_tsptw
 from corridor_mip.formats.named.models import parse_model
 from corridor_mip.formats.named.tsplib import parse_tsplib
 from corridor_mip.formats.named.tsplib_sections import is_tsplib
 from corridor_mip.formats.tables.table_kinds import parse_table
-from corridor_mip.formats.tables.time_arguments import split_times
-from corridor_mip.formats.tables.time_columns import TimeRequest
+from corridor_mip.formats.tables.time_columns import TimeRequest, split_times
 from corridor_mip.formats.text.decoding import decode, load_json
 from corridor_mip.formats.text.delimited import text_grid
-from corridor_mip.formats.text.grid import TableOptions
+from corridor_mip.formats.text.grid import Grid, TableOptions
 from corridor_mip.formats.text.workbooks import is_workbook, workbook_grid, zipped_kml
 from corridor_mip.formats.tsp_data import RouteData, build_tsp, refuse_metric
+from corridor_mip.tours.problem.inputs import is_frame
 from corridor_mip.tours.problem.metrics import metric_name
 from corridor_mip.tours.problem.route_problem import RouteOptions
 
@@ -123,7 +124,7 @@ _TABLE_OPTIONS = {
 
 
 def read(
-    path: PathLike,
+    path: PathLike | Any,
     *,
     format: str | None = None,
     instance: int | None = None,
@@ -143,16 +144,17 @@ def read(
     revisits: bool | None = None,
     **route: Unpack[RouteOptions],
 ) -> Any:
-    """Read a problem from a file, which may be gzipped.
+    """Read a problem from a file, which may be gzipped, or from a pandas frame.
 
-    What was read is logged at level INFO to the logger ``"corridor_mip"``. What was skipped or had
-    to be assumed is issued as a warning.
+    Which columns were used as what is logged at level INFO to the logger ``"corridor_mip"``. What
+    had to be assumed is issued as a warning, and so is an unused column that may matter.
 
     Parameters
     ----------
     path
         A table (CSV, TSV, text in columns, xlsx, JSON), a map (GeoJSON, GPX, KML), the reply of a
         routing service, a TSPLIB file, a benchmark file, or a model in the MPS or LP format.
+        Or a frame, which is read as its file would be.
     format
         What a table holds: ``"points"``, ``"matrix"``, ``"arcs"``, ``"items"`` or ``"jobs"``. Or a
         published layout: ``"tsplib"``, ``"tsptw"``, ``"soplib"``, ``"knapsack"``,
@@ -215,7 +217,7 @@ def read(
     """
     for name in route.keys() - RouteOptions.__annotations__.keys():
         raise TypeError(f"read() got an unexpected keyword argument {name!r}")
-    path = as_path(path)
+    frame, path = (path, Path("the frame")) if is_frame(path) else (None, as_path(path))
     format = _format_name(format)
     _require_marks(delimiter, decimal)
     options = TableOptions(
@@ -244,7 +246,8 @@ def read(
         sheet=sheet,
     )
     with about(path):
-        found = _parse(_content(path, encoding), request, given)
+        content = _content(path, encoding) if frame is None else frame_grid(frame)
+        found = _parse(content, request, given)
         if isinstance(found, RouteData):
             found = Parsed([build_tsp(found, arguments, stops, revisits)], found.origin)
         return _chosen(found, instance, path)
@@ -257,13 +260,15 @@ def _content(path: Path, encoding: str | None) -> str | bytes:
     return content if is_workbook(content) else unwrapped(decode(content, encoding))
 
 
-def _parse(content: str | bytes, request: _Request, given: dict[str, Any]) -> RouteData | Parsed:
+def _parse(
+    content: str | bytes | Grid, request: _Request, given: dict[str, Any]
+) -> RouteData | Parsed:
     format = request.format
     if isinstance(content, str):
         format = format or _likely_format(content, request, given)
     if format in _FORMATS:
-        if isinstance(content, bytes):
-            raise InputError(f'a workbook holds a table, so format="{format}" does not apply')
+        if not isinstance(content, str):
+            raise InputError(f'this holds a table, so format="{format}" does not apply')
         given = {**given, "sheet": request.sheet, "delimiter": request.delimiter}
         _require_applicable(given, _FORMATS[format].options, format)
         return _FORMATS[format].parse(content, request)
@@ -272,9 +277,12 @@ def _parse(content: str | bytes, request: _Request, given: dict[str, Any]) -> Ro
     return found
 
 
-def _excerpt(content: str | bytes, request: _Request, wants_times: bool = False) -> Excerpt:
-    """The table in a workbook, in JSON, in XML, or in plain text."""
+def _excerpt(content: str | bytes | Grid, request: _Request, wants_times: bool = False) -> Excerpt:
+    """The table in a frame, in a workbook, in JSON, in XML, or in plain text."""
     marks = {"delimiter": request.delimiter, "sheet": request.sheet}
+    if isinstance(content, Grid):
+        _require_applicable(marks, set(), "a frame")
+        return Excerpt(content)
     if isinstance(content, bytes):
         _require_applicable(marks, {"sheet"}, "a workbook")
         return Excerpt(workbook_grid(content, request.sheet))
@@ -285,7 +293,7 @@ def _excerpt(content: str | bytes, request: _Request, wants_times: bool = False)
         _require_applicable(marks, set(), "XML")
         return xml_excerpt(content)
     _require_applicable(marks, {"delimiter"}, "a table")
-    return Excerpt(text_grid(content, request.delimiter))
+    return solomon_excerpt(content) or Excerpt(text_grid(content, request.delimiter))
 
 
 def _table(excerpt: Excerpt, request: _Request) -> tuple[str, RouteData | Parsed]:
@@ -363,9 +371,6 @@ def _travel_times(path: Path, decimal: str | None, encoding: str | None) -> Rout
                 f"the travel time in row {tail + 1}, column {head + 1} of the matrix is negative; "
                 "write inf where there is no road"
             )
-    if excerpt.in_seconds:
-        doubt("its seconds were turned into minutes, so give windows and service times in minutes")
-        matrix = matrix / 60
     logging.getLogger("corridor_mip").info("read %s: travel times from %s", path, data.origin)
     return replace(data, table=matrix, arcs=None)
 

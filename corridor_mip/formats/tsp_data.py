@@ -10,16 +10,20 @@ import numpy as np
 from corridor_mip.core.arrays import Floats, Ints
 from corridor_mip.core.errors import InputError
 from corridor_mip.formats.files import doubt
+from corridor_mip.notation.clock import clock_of, has_units
+from corridor_mip.notation.units import KILOMETRE, MINUTE, speed_of
+from corridor_mip.notation.unused_columns import Stated
 from corridor_mip.tours.problem.cities import Cities
 from corridor_mip.tours.problem.inputs import require_size
 from corridor_mip.tours.problem.labels import is_integer
-from corridor_mip.tours.problem.route_problem import RouteOptions, times_of
+from corridor_mip.tours.problem.route_problem import RouteOptions
+from corridor_mip.tours.problem.stop_details import NO_DETAILS, StopDetails
 from corridor_mip.tours.problem.time_inputs import in_city_order
+from corridor_mip.tours.problem.time_traps import doubt_stops
 from corridor_mip.tours.problem.traps import doubt_index
-from corridor_mip.tours.tsp import TSP
+from corridor_mip.tours.tsp import TSP, annotate
 
 _PAIR_OPTIONS = ("precedences", "fixed_arcs", "fixed_edges")
-_AIRLINER = 15  # kilometres a minute; a speed from here on was surely meant by the hour
 
 
 class Arcs(NamedTuple):
@@ -42,6 +46,12 @@ class RouteData:
     coordinates: Floats | None = None
     arcs: Arcs | None = None
     options: RouteOptions = field(default_factory=RouteOptions)
+    details: StopDetails = NO_DETAILS
+    is_on_globe: bool = False  # of the coordinates beside a matrix
+    time_unit: float | None = None  # the seconds in one unit of the options' times
+    cost_metres: float | None = None  # in one unit of cost, if the costs are lengths
+    cost_seconds: float | None = None  # if they are times
+    durations: Floats | None = None  # the seconds of travel that a routing service gave
 
     def matrix(self) -> Floats:
         if self.arcs is None:
@@ -74,6 +84,12 @@ def build_tsp(data: RouteData, given: Mapping[str, Any], stops: Any, revisits: b
     labels = options.get("labels")
 
     def city(value: Any) -> Any:
+        if (
+            isinstance(value, str)
+            and value in data.details.unrouted
+            and value not in (labels or ())
+        ):
+            raise InputError(f"{value!r} has no coordinates, so it cannot be on the route")
         return _index_or_label(value, labels if isinstance(labels, list) else None)
 
     for name in ("start", "end"):
@@ -98,10 +114,7 @@ def build_tsp(data: RouteData, given: Mapping[str, Any], stops: Any, revisits: b
         if changes:
             changes = {city(key): time for key, time in changes.items()}
             options[name] = _changed(Cities(len(data.table), labels), name, options[name], changes)
-    if isinstance(travel := options.get("travel_times"), RouteData):
-        own_labels: Any = travel.options.get("labels")
-        cities = Cities(len(data.table), data.options.get("labels") or labels)
-        options["travel_times"] = in_city_order(cities, travel.table, own_labels)
+    options |= _pace(data, options)
     if graph is not None:
         options["coordinates"] = data.coordinates
         tsp = TSP.from_graph(graph, stops=stops, revisits=revisits, **options)
@@ -109,7 +122,10 @@ def build_tsp(data: RouteData, given: Mapping[str, Any], stops: Any, revisits: b
         tsp = TSP(data.matrix(), coordinates=data.coordinates, **options)
     else:
         tsp = TSP.from_points(data.table, data.metric, **options)
-    _doubt_pace(tsp, options)
+    if data.metric is None:
+        doubt_stops(tsp, data.coordinates)
+    details = data.details._replace(origin=data.origin, cost_metres=data.cost_metres)
+    annotate(tsp, details, data.is_on_globe)
     return tsp
 
 
@@ -162,6 +178,7 @@ def _only(data: RouteData, rows: list[int], stops: list[Hashable]) -> RouteData:
         data,
         table=np.empty((len(rows), 0)),
         coordinates=None if data.coordinates is None else data.coordinates[rows],
+        durations=None if data.durations is None else data.durations[np.ix_(rows, rows)],
         options={"labels": list(map(str, stops))},
     )
 
@@ -173,15 +190,51 @@ def _changed(cities: Cities, name: str, base: Any, changes: Mapping[Any, Any]) -
     return entries
 
 
-def _doubt_pace(tsp: TSP, options: Mapping[str, Any]) -> None:
-    """Kilometres and times of day fix the unit of a speed, and it is not the usual one."""
-    times, speed = times_of(tsp), options.get("speed")
-    if tsp.metric not in ("great_circle", "geo") or times is None or not times.has_clock:
-        return
-    if speed is None and options.get("travel_times") is None:
-        doubt("the speed is taken as 1 km a minute: pass speed= in that unit, or travel_times=")
-    elif speed is not None and speed >= _AIRLINER:
-        doubt(f"the speed is in km a minute: for {speed:g} km/h, pass speed={speed / 60:.4g}")
+def _pace(data: RouteData, options: Mapping[str, Any]) -> dict[str, Any]:
+    """The speed or the travel times, in the units of the file and of the route's other times."""
+    speed, travel = options.get("speed"), options.get("travel_times")
+    clock = clock_of(options["time_windows"], options.get("breaks"))
+    is_known = clock.form != "number" or has_units(
+        [options["service_times"], options.get("max_duration")]
+    )
+    unit = data.time_unit or (clock.unit if is_known else None)
+    is_on_globe = data.metric in ("great_circle", "geo")
+    metres = KILOMETRE if is_on_globe else data.cost_metres
+    if isinstance(travel, RouteData):
+        return {"travel_times": _travel_times(data, travel, options.get("labels"), unit)}
+    if isinstance(speed, str) and (data.time_unit or data.cost_metres):
+        return {"speed": speed_of(speed).in_units(metres, unit or MINUTE)}
+    if isinstance(speed, str) and data.cost_seconds:
+        raise InputError("the costs are times already, so a speed with a unit does not apply")
+    if speed is not None or travel is not None or not Stated.by(options).has_times:
+        return {}
+    if data.durations is not None:
+        if unit is None:
+            doubt('its durations are seconds, so plain times are too; for minutes, write "15 min"')
+        return {"travel_times": data.durations / (unit or 1)}
+    if unit and data.cost_seconds:
+        return {} if unit == data.cost_seconds else {"speed": unit / data.cost_seconds}
+    is_per_minute = unit != MINUTE and (is_on_globe or (data.metric and clock.form == "unix"))
+    if unit and (is_per_minute or data.cost_metres):
+        length = "km" if metres == KILOMETRE else "unit of length"
+        per = "a minute" if is_per_minute or unit == MINUTE else "in each unit of time"
+        doubt(f'the speed is taken as 1 {length} {per}: pass one such as speed="40 km/h"')
+    return {"speed": unit / MINUTE} if unit and is_per_minute else {}
+
+
+def _travel_times(data: RouteData, travel: RouteData, labels: Any, unit: float | None) -> Floats:
+    own: Any = travel.options.get("labels")
+    cities = Cities(len(data.table), data.options.get("labels") or labels)
+    if travel.durations is not None:
+        if unit is None:
+            doubt(
+                "the seconds of travel were turned into minutes, so give all other times in minutes"
+            )
+        unit = unit or MINUTE
+        # A service names each place after the nearest street.
+        own = own if own and all(map(cities.has_label, own)) else None
+    scale = unit / travel.cost_seconds if unit and travel.cost_seconds else 1
+    return in_city_order(cities, travel.table, own) / scale
 
 
 def _index_or_label(city: Any, labels: list[Any] | None) -> Any:

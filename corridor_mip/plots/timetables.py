@@ -9,6 +9,8 @@ from matplotlib.collections import PolyCollection
 from matplotlib.ticker import FuncFormatter, MultipleLocator
 
 from corridor_mip.core.arrays import Floats, Ints
+from corridor_mip.notation.clock import Clock
+from corridor_mip.notation.times import MINUTES_PER_DAY
 from corridor_mip.plots.canvas import (
     BAND,
     axes_or_new,
@@ -18,7 +20,8 @@ from corridor_mip.plots.canvas import (
     number_text,
     short_name,
 )
-from corridor_mip.tours.problem.time_inputs import MINUTES_PER_DAY, Times, clock_text
+from corridor_mip.tours.problem.route_problem import numeric_schedule
+from corridor_mip.tours.problem.time_inputs import Times
 from corridor_mip.tours.tsp import TSP
 
 _TRAVEL, _WAITING, _SERVICE, _LATE = "0.4", "tab:orange", "tab:blue", "tab:red"
@@ -28,7 +31,7 @@ _CLOCK_STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720)
 
 
 def draw_timetable(tsp: TSP, times: Times, solution: Any, ax: Axes | None) -> Axes:
-    stops = tsp.schedule(solution)
+    stops = numeric_schedule(tsp, times, solution)
     cities = np.array([stop["city"] for stop in stops], dtype=np.int64)
     table = np.array([[s["arrival"], s["begin"], s["departure"]] for s in stops], dtype=float)
     is_late = table[:, 0] > times.timing.closes[cities]
@@ -74,8 +77,8 @@ def draw_timetable(tsp: TSP, times: Times, solution: Any, ax: Axes | None) -> Ax
 
     ax.set(xlim=(left, right), ylim=(len(listed) - 0.4, -0.6))
     _label_stops(ax, tsp, listed.tolist(), len(stops))
-    _label_times(ax, times.has_clock, right - left, is_tall)
-    text = clock_text if times.has_clock else number_text
+    _label_times(ax, times.clock, right - left, is_tall)
+    text = number_text if times.clock.form == "number" else times.clock.text
     title = f"Cost {number_text(sum(tsp.legs(solution)))}{left_out_text(len(left_out))}, "
     if times.day.leaves_freely:
         title += f"starts at {text(stops[0]['begin'])}, "
@@ -119,13 +122,14 @@ def _label_stops(ax: Axes, tsp: TSP, cities: list[int], passed: int) -> None:
     ax.set_ylabel("stops in the order of the route")
 
 
-def _label_times(ax: Axes, has_clock: bool, length: float, is_tall: bool) -> None:
-    if has_clock:
-        days = MINUTES_PER_DAY * math.ceil(length / 8 / MINUTES_PER_DAY)
-        step = next((step for step in _CLOCK_STEPS if length <= 8 * step), days)
-        ax.xaxis.set_major_locator(MultipleLocator(step))
-        ax.xaxis.set_major_formatter(FuncFormatter(lambda minutes, _: clock_text(minutes)))
-    ax.set_xlabel("time of day" if has_clock else "time")
+def _label_times(ax: Axes, clock: Clock, length: float, is_tall: bool) -> None:
+    if clock.form != "number":
+        minute, days = clock.day / MINUTES_PER_DAY, math.ceil(length / 8 / clock.day)
+        steps = (step * minute for step in _CLOCK_STEPS if length <= 8 * step * minute)
+        ax.xaxis.set_major_locator(MultipleLocator(next(steps, days * clock.day)))
+        ax.xaxis.set_major_formatter(FuncFormatter(lambda time, _: clock.brief(time)))
+    name = "time" if clock.form == "number" else "time of day"
+    ax.set_xlabel(name + (f", from {clock.text(clock.zero)}" if clock.midnight else ""))
     ax.tick_params(axis="x", top=is_tall, labeltop=is_tall)
     ax.grid(axis="both" if is_tall else "x", color="0.92", lw=0.5)
     ax.set_axisbelow(True)

@@ -8,11 +8,13 @@ import numpy as np
 from corridor_mip.core import clock
 from corridor_mip.core.arrays import LARGEST_EXACT_INTEGER, Floats, float_array
 from corridor_mip.core.errors import InputError
+from corridor_mip.notation.coordinate_names import coordinate_columns
 from corridor_mip.tours.graphs.streets import Streets
-from corridor_mip.tours.problem import inputs, traps
+from corridor_mip.tours.problem import inputs, time_traps, traps
 from corridor_mip.tours.problem.costs import MATRIX, UNROUNDED, plain_costs
 from corridor_mip.tours.problem.metrics import metric_name, point_costs
 from corridor_mip.tours.problem.route_problem import Pairs, RouteOptions, RouteProblem, cycle_of
+from corridor_mip.tours.problem.stop_details import NO_DETAILS, StopDetails, frame_details
 
 _GLOBE_METRICS = ("great_circle", "geo")
 
@@ -43,18 +45,19 @@ class TSP(RouteProblem):
         A function that receives each `TourModel`, and adds variables, rows or objective terms to
         its PuLP problem. Tours are then judged by that model, and only MTZ can search.
     coordinates
-        Where to draw the cities. They do not affect costs.
+        Where to draw the cities. They do not affect costs. For a map, pass a frame with columns
+        for the latitude and the longitude.
     time_windows
         ``(opens, closes)`` for each city, or a dict for some. Service has to begin within the
-        window, and a route that comes early waits. None is no limit. A time is a number, or a time
-        of day such as ``"09:30"``, and then all times are in minutes. The route begins when its
-        first city opens. A closed tour starts by default at city 0, and is back before that closes.
-        A list of pairs gives a city several windows.
+        window, and a route that comes early waits. None is no limit. A time is a number, a time of
+        day such as ``"09:30"``, or a date and time. Beside those two, plain numbers are minutes.
+        The route begins when its first city opens. A closed tour starts by default at city 0, and
+        is back before that closes. A list of pairs gives a city several windows.
     service_times
         How long the route stays at a city: one number, one per city, or a dict for some.
     travel_times, speed
-        A matrix of the time from i to j; or the cost covered in one unit of time. By default each
-        arc takes as long as it costs.
+        A matrix of the time from i to j; or the cost covered in one unit of time, or a speed such
+        as ``"40 km/h"``. By default each arc takes as long as it costs.
     minimize
         ``"cost"``; ``"finish_time"``, when the tour is back or the path's last service ends;
         ``"duration"``, from leaving to that finish; or ``"penalties"``, which counts nothing. The
@@ -88,6 +91,7 @@ class TSP(RouteProblem):
 
     _streets: Streets | None = None  # set if the costs are shortest paths in these
     _is_on_globe = False  # the coordinates are latitudes and longitudes
+    _details = NO_DETAILS
 
     def __init__(
         self,
@@ -105,7 +109,7 @@ class TSP(RouteProblem):
         time_windows: Any = None,
         service_times: Any = None,
         travel_times: Any = None,
-        speed: float | None = None,
+        speed: float | str | None = None,
         minimize: str = "cost",
         prizes: Any = None,
         late_costs: Any = None,
@@ -114,6 +118,8 @@ class TSP(RouteProblem):
         breaks: Any = None,
     ) -> None:
         table, own_labels = inputs.matrix_from(matrix)
+        if hasattr(coordinates, "columns") and coordinate_columns(list(coordinates.columns)):
+            coordinates, _, self._is_on_globe, _ = inputs.points_from(coordinates, False)
         self.coordinates = None if coordinates is None else _drawing(coordinates, len(table))
         options = RouteOptions(
             labels=own_labels if labels is None else labels,
@@ -139,6 +145,7 @@ class TSP(RouteProblem):
         super().__init__(costs, inputs.has_whole_costs(table), **options)
         traps.doubt_matrix(table)
         traps.doubt_indices(self._cities, options)
+        time_traps.doubt_units(self, options)
 
     @classmethod
     def from_points(
@@ -149,7 +156,8 @@ class TSP(RouteProblem):
         Parameters
         ----------
         points
-            One row of coordinates per city, a dict of named points, or a pandas frame.
+            One row of coordinates per city, a dict of named points, or a pandas frame. A frame's
+            other columns are kept for saved tables, but only `read` takes windows from them.
         metric
             ``"euclidean"``, ``"manhattan"``, ``"great_circle"`` (kilometres, from latitude and
             longitude in degrees), or a TSPLIB weight type such as ``"euc_2d"``. The default is
@@ -159,7 +167,7 @@ class TSP(RouteProblem):
             As for `TSP`.
         """
         takes_degrees = metric is not None and metric_name(metric) in _GLOBE_METRICS
-        coordinates, own_labels, is_geographic = inputs.points_from(points, takes_degrees)
+        coordinates, own_labels, is_geographic, others = inputs.points_from(points, takes_degrees)
         if options.get("labels") is None:
             options["labels"] = own_labels
         tsp = cls.__new__(cls)
@@ -172,7 +180,13 @@ class TSP(RouteProblem):
         is_whole = costs.rounding != UNROUNDED and bool(longest_tour < LARGEST_EXACT_INTEGER)
         tsp._set_up(costs, is_whole, **options)
         traps.doubt_points(coordinates, tsp.metric)
+        if metric is None and not is_geographic:
+            traps.doubt_plane(coordinates)
         traps.doubt_indices(tsp._cities, options)
+        time_traps.doubt_units(tsp, options)
+        time_traps.doubt_stops(tsp, coordinates)
+        if others is not None:
+            tsp._details = frame_details(others, tsp.labels or (), options)
         return tsp
 
     @classmethod
@@ -257,9 +271,23 @@ class TSP(RouteProblem):
 
         return objective_with_tour_fixed(self, cycle_of(self, tour))
 
+    def _repr_pretty_(self, printer: Any, _: bool) -> None:
+        """Jupyter shows no log, so there a route that was read tells how."""
+        parts = self._details.origin.split("; ") if self._details.origin else []
+        printer.text("\n  ".join([repr(self), *parts]))
+
 
 def streets_of(tsp: TSP) -> Streets | None:
     return tsp._streets
+
+
+def details_of(tsp: TSP) -> StopDetails:
+    return tsp._details
+
+
+def annotate(tsp: TSP, details: StopDetails, is_on_globe: bool) -> None:
+    """Add what a file says beyond the problem itself."""
+    tsp._details, tsp._is_on_globe = details, tsp._is_on_globe or is_on_globe
 
 
 def is_on_globe(tsp: TSP) -> bool:

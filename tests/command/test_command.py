@@ -67,9 +67,9 @@ def python(code, **settings):
 def test_solve_prints_the_route_and_says_in_one_line_what_it_read(run):
     result = run(f"solve line.csv --open --start Köln {DP}")
     assert result.out.splitlines()[:3] == [
-        "stop  city  to next  so far  x  y",
-        "   1  Köln        1       0  0  0",
-        "   2  B           1       1  1  0",
+        "stop  city  to next  so far",
+        "   1  Köln        1       0",
+        "   2  B           1       1",
     ]
     assert "objective   4 (proved optimal)" in result.out
     (notice,) = result.notices
@@ -239,7 +239,7 @@ def test_bad_input_exits_2_with_one_message(run, line, message):
     [
         ("--output absent/route.csv", "there is no folder"),
         ("--output .", "it is a folder"),
-        ("--output route.doc", "must end in .csv or .xlsx or .json or .tour"),
+        ("--output route.doc", "must end in .csv or .xlsx or .json or .html"),
         ("--output route.gpx", "pass --metric great_circle"),
         ("--output line.csv", "this is the input file"),
         ("--plot absent/route.png", "there is no folder"),

@@ -26,7 +26,7 @@ def run(tmp_path, monkeypatch, capsys):
 def test_the_screen_has_the_whole_day(run):
     out = run("--breaks 11:00 11:30 0:30 --max-duration 6h --prizes Depot=1").out
     lines = [" ".join(line.split()) for line in out.splitlines()]
-    assert lines[3].startswith("3 Farm 30 10:55 0.00 10:55 11:15 25.00")
+    assert lines[3].startswith("3 Farm 30 10:55 0 11:15 25 09:00-10:30")
     assert lines[5].startswith("back Depot 13:05")
     assert lines[6].startswith("out Quarry")
     assert lines[8:-1] == [

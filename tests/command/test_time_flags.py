@@ -29,8 +29,8 @@ def run(tmp_path, monkeypatch, capsys):
 def test_the_screen_has_each_stops_times_and_the_return(run):
     lines = run("--minimize finish-time").out.splitlines()
     assert lines[0].split()[4:8] == ["arrival", "wait", "begin", "departure"]
-    assert " ".join(lines[3].split()) == "3 Alder 25 09:40 20.00 10:00 10:15 90 10:00 11:00"
-    assert lines[6].split()[:4] == ["back", "Depot", "13:00", "180"]
+    assert " ".join(lines[3].split()) == "3 Alder 25 09:40 20 10:00 10:15 10:00-11:00 90"
+    assert lines[6].split() == ["back", "Depot", "13:00", "08:00-17:00", "180"]
     assert {"objective   780", "cost        180", "back at     13:00"} <= set(lines)
 
 

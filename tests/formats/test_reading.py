@@ -20,7 +20,7 @@ POINTS = "name,x,y\nA,0,0\nB,3,0\nB,3,4\n"
         (KNAPSACK.replace("3 10", "3\n10"), {}, "Knapsack(3 items)"),
         (KNAPSACK + "1 0 1\n", {}, "Knapsack(3 items)"),
         (KNAPSACK, {"format": "points"}, "TSP(4 cities, euclidean)"),
-        (KNAPSACK, {"name": "a.csv"}, "TSP(4 cities, euclidean)"),
+        (KNAPSACK.replace("2 3", "0 3"), {"name": "a.csv"}, "TSP(4 cities, euclidean)"),
         ("2\n0 6 5\n1 7 8\n10\n", {}, "Knapsack(2 items)"),
         ("4\n1 6 5\n2 7 8\n3 1 1\n4 0 0\n", {}, "TSP(4 cities, euclidean)"),
         (TWO_KNAPSACKS, {"instance": 2}, "Knapsack(3 items, 2 resources)"),

@@ -6,7 +6,7 @@ import pytest
 import corridor_mip as cm
 from corridor_mip.tours.problem.route_problem import stated_prizes
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:no start time was given")
 
 DAY = (Path(__file__).parent / "cases/working_day.csv").read_text()
 ROUTE = ["Depot", "Mill", "Farm", "Inn"]

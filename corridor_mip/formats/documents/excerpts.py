@@ -2,18 +2,23 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from corridor_mip.core.arrays import Floats
 from corridor_mip.core.errors import InputError, LimitError
 from corridor_mip.formats.files import doubt
-from corridor_mip.formats.tables.time_columns import is_time_name
-from corridor_mip.formats.text.cells import cell_of, has_written_marks
+from corridor_mip.formats.text.cells import has_written_marks
 from corridor_mip.formats.text.grid import SAMPLE_COLUMNS, Grid
 from corridor_mip.formats.tsp_data import RouteData
+from corridor_mip.notation.coordinate_names import axis_of
+from corridor_mip.notation.numbers import cell_of, values_of
+from corridor_mip.notation.stop_columns import CLOSES, OPENS, role_of
+from corridor_mip.notation.units import seconds_in
+from corridor_mip.notation.vocabulary import HEAD, fits
+from corridor_mip.tours.problem.route_problem import RouteOptions
 
 NAME_KEY = re.compile(r"name|label|title|nom|nombre|nome|naam|.*[_ ]name", re.IGNORECASE)
+_LONGEST_LIST = 100
 
 
 @dataclass(frozen=True)
@@ -24,8 +29,8 @@ class Excerpt:
     source: str = ""  # where in the file it stands
     format: str | None = None
     labels: list[str] | None = None
-    coordinates: Floats | None = None
-    in_seconds: bool = False
+    facts: Mapping[str, Any] = field(default_factory=dict)  # further fields of the `RouteData`
+    options: RouteOptions = field(default_factory=RouteOptions)
     directed: bool | None = None
     node_count: int | None = None
 
@@ -34,7 +39,7 @@ class Excerpt:
             doubt(f"it lists {self.node_count:,} nodes, but the arcs join {len(data.table):,}")
         if self.labels is not None and len(self.labels) == len(data.table):
             data = replace(data, options={**data.options, "labels": self.labels})
-        return data if self.coordinates is None else replace(data, coordinates=self.coordinates)
+        return replace(data, options=data.options | self.options, **self.facts)
 
 
 def rows_grid(rows: Sequence[Sequence[Any]], has_keys: bool = False) -> Grid:
@@ -53,37 +58,71 @@ def rows_grid(rows: Sequence[Sequence[Any]], has_keys: bool = False) -> Grid:
     )
 
 
+def frame_grid(frame: Any) -> Grid:
+    """A header and an index are part of it unless they only count, as pandas' own do."""
+    names, index = list(frame.columns), list(frame.index)
+    is_square = set(map(str, names)) == set(map(str, index))
+    has_header = names != list(range(len(names)))
+    columns = values_of(frame)
+    if any(frame.index.names) or frame.index.dtype.kind not in "iu" or (is_square and has_header):
+        names[:0] = [name or "" for name in frame.index.names]
+        columns[:0] = values_of(frame.index.to_frame())
+    grid = rows_grid([names] * has_header + list(zip(*columns, strict=True)))
+    return replace(grid, lines=[line - has_header for line in grid.lines])
+
+
 def records_grid(records: Sequence[Mapping[str, Any]]) -> Grid:
     """A row for each record, and a column for each field, with likely names on the left."""
-    flat = [dict(fields(record)) for record in records]
+    flat = [dict(fields(row)) for record in records for row in _unnested(record)]
     paths = list(dict.fromkeys(path for record in flat for path in record))
     if len(paths) > 10 * SAMPLE_COLUMNS:
         raise LimitError(f"the records have more than {10 * SAMPLE_COLUMNS:,} different keys")
     paths.sort(key=lambda path: not NAME_KEY.fullmatch(path[-1]))
     leaves = [path[-1] for path in paths]
-    # A nested "value" or "text" takes its meaning from the key above it.
-    names = [
-        " ".join(path) if leaves.count(path[-1]) > 1 or path[-1] in ("value", "text") else path[-1]
-        for path in paths
-    ]
+
+    def name(path: tuple[str, ...]) -> str:
+        """A nested "value", or the "start" of a window, takes its meaning from the key above."""
+        is_part = path[-1] in ("value", "text") or any(map(role_of, path[-2:-1]))
+        return " ".join(path) if is_part or leaves.count(path[-1]) > 1 else path[-1]
+
+    names = list(map(name, paths))
     return rows_grid([names, *([record.get(path) for path in paths] for record in flat)], True)
 
 
 def fields(record: Mapping[str, Any], *above: str) -> Iterator[tuple[tuple[str, ...], Any]]:
     """The values in nested objects, each with the keys that lead to it."""
     for key, value in record.items():
-        if isinstance(value, list) and is_time_name(key):
-            yield (*above, key), str(value)
+        if isinstance(value, list):
+            yield (*above, key), _list_text(key, value)
         elif not isinstance(value, dict):
-            yield (*above, key), _short(value)
+            yield (*above, key), value
         elif value.get("type") == "Point" and isinstance(at := value.get("coordinates"), list):
             yield (*above, key), f"POINT ({' '.join(map(str, at))})"
         elif key not in ("viewport", "bounds"):  # their corners are not the place
             yield from fields(value, *above, key)
 
 
-def _short(value: Any) -> Any:
-    """A list of two may be a point. Longer ones fit in no cell."""
-    if not isinstance(value, list):
-        return value
-    return f"[{value[0]}, {value[1]}]" if len(value) == 2 else None
+def _unnested(record: Mapping[str, Any]) -> list[Mapping[str, Any]]:
+    """A row for each destination, if the record is an origin that lists them."""
+    for key, inner in record.items():
+        is_records = isinstance(inner, list) and all(isinstance(each, dict) for each in inner)
+        has_heads = is_records and inner and any(fits(HEAD[:1], name) for name in inner[0])
+        if has_heads and not role_of(key) and not any(map(axis_of, record)):
+            return [{name: record[name] for name in record if name != key} | each for each in inner]
+    return [record]
+
+
+def _list_text(key: str, values: list[Any]) -> str:
+    """Windows and points are read from such text. Windows may be objects with two values."""
+    if role_of(key):
+        values = [_window(each) if isinstance(each, dict) else each for each in values]
+    return f"[{', '.join(map(str, values))}]" if len(values) <= _LONGEST_LIST else "[...]"
+
+
+def _window(ends: dict[str, Any]) -> Any:
+    by_role = {role_of(key): end for key, end in ends.items() if not seconds_in(key)}
+    return (
+        [by_role.get(OPENS), by_role.get(CLOSES)]
+        if {*by_role} <= {OPENS, CLOSES} and by_role
+        else ends
+    )

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from corridor_mip.core.errors import InputError
 from corridor_mip.formats.documents.excerpts import Excerpt, fields, records_grid
 from corridor_mip.formats.files import doubt
-from corridor_mip.tours.problem.coordinate_names import axis_of
+from corridor_mip.notation.coordinate_names import axis_of
 
 POINT, LINE, OTHER = "point", "line", "other"
 
@@ -70,6 +70,8 @@ def _features(value: Any, properties: dict[str, Any]) -> Iterator[Feature]:
     if isinstance(value, list):
         for member in value:
             yield from _features(member, properties)
+    elif value is None:  # a place that has not been located
+        yield Feature(POINT, [[None, None]], properties)
     elif not isinstance(value, dict):
         yield Feature(OTHER, [], properties)
     elif "geometry" in value:

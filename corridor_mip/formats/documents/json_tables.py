@@ -15,11 +15,12 @@ from corridor_mip.formats.documents.excerpts import (
     rows_grid,
 )
 from corridor_mip.formats.documents.features import geojson_places, is_geojson
+from corridor_mip.formats.documents.fleets import vroom_excerpt
 from corridor_mip.formats.documents.replies import DURATIONS, as_reply
 from corridor_mip.formats.files import doubt
-from corridor_mip.formats.tables.vocabulary import CAPACITY, fits, is_column_name
 from corridor_mip.formats.text.coordinate_cells import coordinates_in
-from corridor_mip.tours.problem.coordinate_names import axis_of
+from corridor_mip.notation.coordinate_names import axis_of
+from corridor_mip.notation.vocabulary import CAPACITY, fits, is_column_name
 
 # What a part of a document may hold. Of several parts, the one that comes first here is read.
 _MATRIX, _ARCS, _TABLE = range(3)
@@ -57,13 +58,17 @@ def is_json(text: str) -> bool:
 
 def json_excerpt(value: Any, sheet: str | None, wants_times: bool = False) -> Excerpt:
     """The table under the key `sheet`, or else the likeliest. Distances come before times."""
+    if request := vroom_excerpt(value):
+        return request
     if reply := as_reply(value):
         keys = sorted(reply.matrices, key=lambda key: (key == DURATIONS) != wants_times)
         key = keys[_choice(keys, sheet)]
-        source = f"the {key} in {reply.service}, in {'seconds' if key == DURATIONS else 'metres'}"
+        source = (
+            f"the {key} in {reply.service}, in {'seconds' if key == DURATIONS else reply.length}"
+        )
         source += "".join(f' (for {other}, pass sheet="{other}")' for other in keys if other != key)
         grid = rows_grid(reply.matrices[key])
-        return Excerpt(grid, source, "matrix", reply.labels, reply.coordinates, key == DURATIONS)
+        return Excerpt(grid, source, "matrix", reply.labels, reply.facts(key))
     parts = sorted(
         _parts("", value, {}),
         key=lambda part: (

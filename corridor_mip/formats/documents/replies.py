@@ -1,4 +1,4 @@
-"""The saved replies of OSRM's table service and of Google's two matrix services."""
+"""The saved replies of the matrix services of OSRM, Valhalla and Google."""
 
 import math
 from typing import Any, NamedTuple
@@ -8,9 +8,10 @@ import numpy as np
 from corridor_mip.core.arrays import Floats
 from corridor_mip.core.errors import InputError
 from corridor_mip.formats.files import doubt
+from corridor_mip.notation.units import metres_in
 from corridor_mip.tours.problem.inputs import require_size
 
-DISTANCES, DURATIONS = "distances", "durations"  # in metres and in seconds
+DISTANCES, DURATIONS = "distances", "durations"
 
 _NO_ROUTE = ("ZERO_RESULTS", "NOT_FOUND", "MAX_ROUTE_LENGTH_EXCEEDED")
 _SAME_PLACES = "its origins and destinations differ, but a route needs the same places as both"
@@ -23,6 +24,21 @@ class Reply(NamedTuple):
     matrices: dict[str, list[list[float]]]
     labels: list[str] | None = None
     coordinates: Floats | None = None
+    length: str = "metres"  # the unit of the distances; durations are seconds
+
+    def facts(self, key: str) -> dict[str, Any]:
+        """What a route knows beside its costs, if those are the matrix under `key`."""
+        durations = self.matrices.get(DURATIONS)
+        return {
+            "coordinates": self.coordinates,
+            "is_on_globe": self.coordinates is not None,
+            "durations": None if durations is None else np.array(durations),
+            **(
+                {"cost_seconds": 1.0}
+                if key == DURATIONS
+                else {"cost_metres": metres_in(self.length)}
+            ),
+        }
 
 
 def as_reply(value: Any) -> Reply | None:
@@ -35,6 +51,8 @@ def as_reply(value: Any) -> Reply | None:
         service, parse = "Google's route matrix", _route_matrix
     elif "rows" in keys and keys & {"origin_addresses", "originAddresses", "status"}:
         service, parse = "Google's distance matrix", _distance_matrix
+    elif "sources_to_targets" in keys:
+        service, parse = "Valhalla's matrix", _valhalla_matrix
     elif ("code" in keys and keys & {DISTANCES, DURATIONS, "message"}) or (
         "sources" in keys and keys & {DISTANCES, DURATIONS}
     ):
@@ -61,11 +79,7 @@ def _osrm_table(reply: Any) -> tuple[Any, ...]:
         raise InputError(
             f"the service reported {reply['code']!r:.40}: {reply.get('message')!s:.200}"
         )
-    matrices = {
-        key: [[math.inf if cost is None else float(cost) for cost in row] for row in reply[key]]
-        for key in (DISTANCES, DURATIONS)
-        if reply.get(key) is not None
-    }
+    matrices = _matrices(reply)
     if estimated := reply.get("fallback_speed_cells"):
         doubt(f"{len(estimated):,} pairs have no route, and hold the service's estimate")
     sources = reply.get("sources") or []
@@ -77,7 +91,28 @@ def _osrm_table(reply: Any) -> tuple[Any, ...]:
     # These are the names of the nearest streets, so they may be empty or repeat.
     names = [str(place.get("name", "")) for place in sources]
     labels = names if all(names) and len(set(names)) == len(names) else None
-    return matrices, labels, np.array(points, dtype=np.float64)[:, [1, 0]]
+    length = reply.get("metadata", {}).get("query", {}).get("units", "metres")  # openrouteservice
+    return matrices, labels, np.array(points, dtype=np.float64)[:, [1, 0]], str(length)
+
+
+def _valhalla_matrix(reply: Any) -> tuple[Any, ...]:
+    if isinstance(rows := reply["sources_to_targets"], list):
+        keys = {DISTANCES: "distance", DURATIONS: "time"}
+        rows = {name: [[cell[key] for cell in row] for row in rows] for name, key in keys.items()}
+    places = reply.get("sources", [])
+    if places != reply.get("targets", places):
+        raise InputError(_SAME_PLACES)
+    places = places[0] if places and isinstance(places[0], list) else places
+    points = np.array([[at["lat"], at["lon"]] for at in places], float) if places else None
+    return _matrices(rows), None, points, str(reply.get("units", "kilometres"))
+
+
+def _matrices(parts: Any) -> dict[str, list[list[float]]]:
+    return {
+        key: [[math.inf if cost is None else float(cost) for cost in row] for row in parts[key]]
+        for key in (DISTANCES, DURATIONS)
+        if parts.get(key) is not None
+    }
 
 
 def _distance_matrix(reply: Any) -> tuple[Any, ...]:

@@ -4,11 +4,10 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
 from corridor_mip.core.arrays import Floats
 from corridor_mip.core.errors import InputError
 from corridor_mip.formats.files import Parsed
+from corridor_mip.formats.named.knapsack_layouts import layout_of
 from corridor_mip.formats.text.tokens import Tokens
 from corridor_mip.formats.unnamed import doubt_item_order, positions
 from corridor_mip.stages.problems.knapsack import Knapsack
@@ -16,26 +15,12 @@ from corridor_mip.stages.problems.knapsack import Knapsack
 _LISTED = re.compile(r"^n (\d+)\nc (\S+)\n(?:[a-z].*\n)*((?:\d.*\n?)*)", re.MULTILINE)
 
 
-def parse_knapsack(text: str) -> Knapsack:
-    """Read a 0-1 knapsack: a count, a capacity, and a row ``value weight`` for each item.
-
-    Pisinger's layout is ``n capacity``, the rows, and perhaps a solution, which is ignored.
-    Jooken's is ``n``, rows that begin with an id, and the capacity.
-    The capacity may also come before the count, and values and weights may each fill a line.
-
-    Examples
-    --------
-    >>> parse_knapsack("2 10\\n6 5\\n7 8").weights.tolist()
-    [5.0, 8.0]
-    >>> parse_knapsack("2\\n0 6 5\\n1 7 8\\n10").weights.tolist()
-    [5.0, 8.0]
-    """
-    items, capacity = _items(Tokens(text))
-    return Knapsack(items[:, 0], items[:, 1], capacity)
-
-
 def knapsack_file(text: str, columns: Sequence[str | int] | None, capacity: Any) -> Parsed:
-    """`columns` are the places of the value and the weight, and `capacity` replaces the file's."""
+    """`columns` are the places of the value and the weight, and `capacity` replaces the file's.
+
+    Pisinger's layout is ``n capacity``, a row for each item, and perhaps a solution, which is
+    ignored. Jooken's is ``n``, rows that begin with an id, and the capacity.
+    """
     order = positions(columns, ["value", "weight"])
     knapsacks = []
     for items, own in _listed(text) or [_items(Tokens(text))]:
@@ -48,31 +33,15 @@ def knapsack_file(text: str, columns: Sequence[str | int] | None, capacity: Any)
 
 def _items(tokens: Tokens) -> tuple[Floats, float]:
     """A row ``value weight`` for each item, and the capacity."""
-    lengths = tokens.line_lengths()
-    head = tokens.values[: 1 if lengths[-1:] == [1] else 2].tolist()
-    half = tokens.remaining / 2 - 1
-    is_listed = half in head and [length for length in lengths if length > 2] == [half, half]
-    has_ids = not is_listed and lengths[1:2] == [3] and (lengths[0] == 1 or lengths[-1] == 3)
-    width = 2 + has_ids
-    is_capacity_last = (
-        len(lengths) > 2 and lengths[0] == 1 < lengths[1] and (has_ids or lengths[-1] == 1)
-    )
-    rows = (tokens.remaining - 2) / width
-    if not is_capacity_last and rows > 1 and head[1:] == [rows] != head[:1]:
-        capacity, count = _amounts(tokens, 1, "the capacity")[0], tokens.whole("the count", 0)
-    else:
-        count = tokens.whole("the number of items", minimum=0)
-        capacity = 0.0 if is_capacity_last else _amounts(tokens, 1, "the capacity")[0]
-    items = _amounts(tokens, width * count, "the items")
-    if is_capacity_last:
-        capacity = _amounts(tokens, 1, "the capacity")[0]
-        tokens.require_end("the capacity")
-    rest = tokens.values[tokens.position :]
-    if len(rest) != count or not np.isin(rest, (0, 1)).all():
+    layout, fits = layout_of(tokens.values, tokens.line_lengths())
+    capacity = _amounts(tokens, 1, "the capacity") if layout.count_at else None
+    count = tokens.whole("the number of items", minimum=0)
+    capacity = _amounts(tokens, 1, "the capacity") if layout.capacity_at == 1 else capacity
+    items = layout.items(_amounts(tokens, layout.width * count, "the items"))
+    capacity = _amounts(tokens, 1, "the capacity") if capacity is None else capacity
+    if not fits:
         tokens.require_end(f"the {count} items")
-    return (
-        items.reshape(2, count).T if is_listed else items.reshape(count, width)[:, -2:]
-    ), capacity
+    return items, capacity[0]
 
 
 def _listed(text: str) -> list[tuple[Floats, float]]:

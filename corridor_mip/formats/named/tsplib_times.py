@@ -6,8 +6,8 @@ import numpy as np
 
 from corridor_mip.core.arrays import Floats, Ints
 from corridor_mip.formats.named.tsplib_sections import END_OF_LIST, TsplibFile, cities_in
-from corridor_mip.formats.text.cells import number
 from corridor_mip.formats.text.tokens import Tokens
+from corridor_mip.notation.numbers import number
 from corridor_mip.tours.problem.route_problem import RouteOptions
 
 WINDOWS = "TIME_WINDOW_SECTION"

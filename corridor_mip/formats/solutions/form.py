@@ -12,7 +12,7 @@ from corridor_mip.formats.solutions.sheets import (
     sheet_in_text,
     workbook_bytes,
 )
-from corridor_mip.formats.solutions.table import Table
+from corridor_mip.formats.solutions.table import Table, figure_text
 
 
 class Form:
@@ -57,12 +57,16 @@ class TableForm(Form):
     noun = "name"  # on the screen, the heading of one column in place of index and label
 
     def table(self, solution: Any) -> Table:
-        """The first column is as long as the table. Columns may be added, but never taken away."""
+        """Columns may be added, but never taken away."""
         raise NotImplementedError
 
     def shown(self, solution: Any) -> Table:
         """The part of the table that the command prints."""
         return self.table(solution)
+
+    def figure(self, value: float) -> str:
+        """How the command prints an objective."""
+        return figure_text(value)
 
     def from_sheet(self, sheet: Sheet) -> Any:
         raise NotImplementedError

@@ -1,8 +1,9 @@
 """A route on the globe, as GeoJSON (RFC 7946) or GPX 1.1."""
 
 import re
+from datetime import UTC
 from itertools import pairwise
-from typing import Any, cast
+from typing import Any
 from xml.etree import ElementTree
 
 import numpy as np
@@ -11,67 +12,80 @@ from corridor_mip.core.arrays import Floats
 from corridor_mip.core.errors import InputError
 from corridor_mip.formats.documents.xml_maps import parse_xml
 from corridor_mip.formats.solutions.documents import strict_json
+from corridor_mip.formats.solutions.route_table import LEFT_OUT, NOT_ROUTED, RouteTable
 from corridor_mip.formats.solutions.sheets import Sheet
 from corridor_mip.formats.solutions.stop_labels import single_line
-from corridor_mip.formats.solutions.table import Table, rows_of
+from corridor_mip.formats.solutions.table import rows_of
 from corridor_mip.tours.tsp import TSP, is_on_globe, nodes_walked, streets_of, with_return
 
 _GPX = "http://www.topografix.com/GPX/1/1"
 _OURS = "urn:corridor-mip:solution"  # GPX has no element for an index, but allows extensions
-_LEFT_OUT = "left out"
+
+
+def fits_globe(tsp: TSP) -> bool:
+    return is_on_globe(tsp) and _could_be_degrees(tsp)
 
 
 def require_globe(tsp: TSP) -> None:
-    points = tsp.coordinates
-    fits = points is not None and points.shape[1] == 2 and (np.abs(points) <= [90, 360]).all()
-    if not (fits and is_on_globe(tsp)):
-        could_be = fits and tsp.metric is not None
+    if not fits_globe(tsp):
+        could_be = _could_be_degrees(tsp) and tsp.metric is not None
         raise InputError(
             "a map needs latitudes and longitudes, and this route has none"
             + ('; if its coordinates are those, pass metric="great_circle"' if could_be else "")
         )
 
 
-def geojson_text(tsp: TSP, route: list[int], table: Table) -> str:
+def geojson_text(table: RouteTable) -> str:
     """A point for each city, with its row of the table, and then the line."""
-    table = [column for column in table if column.name not in ("latitude", "longitude")]
-    names, places = [column.name for column in table], _places(tsp)[:, ::-1].tolist()
-    rows = list(rows_of(table))
-    del rows[len(route) : len(route) + len(rows) - tsp.size]  # the return is no stop
+    tsp, route = table.tsp, table.route
+    columns = [column for column in table.saved() if column.name not in ("latitude", "longitude")]
+    names, places = [column.name for column in columns], places_of(tsp)[:, ::-1].tolist()
     features = [
-        _feature("Point", places[cast(int, row[0])], dict(zip(names, row, strict=True)))
-        for row in rows
+        _feature(
+            "Point", places[row] if row < tsp.size else None, dict(zip(names, cells, strict=True))
+        )
+        for row, cells in zip(table.rows, rows_of(columns), strict=True)
     ]
-    if len(line := _line(tsp, route)) > 1:
+    del features[len(route) : len(table.passed)]  # the return is no stop
+    if len(line := line_of(tsp, route)) > 1:
         parts, cost = _cut_at_antimeridian(line[:, ::-1].tolist()), {"cost": sum(tsp.legs(route))}
         kind, shape = ("LineString", parts[0]) if len(parts) == 1 else ("MultiLineString", parts)
         features.append(_feature(kind, shape, cost))
     return strict_json({"type": "FeatureCollection", "features": features}) + "\n"
 
 
-def gpx_text(tsp: TSP, route: list[int], left_out: list[int], name: str) -> str:
+def gpx_text(table: RouteTable, name: str) -> str:
     """The cities as waypoints, the stops as a route, and the walk through streets as a track."""
     root = ElementTree.Element("gpx", version="1.1", creator="corridor-mip", xmlns=_GPX)
     root.set("xmlns:cm", _OURS)
-    places = _places(tsp)
+    tsp, route, places, details = table.tsp, table.route, places_of(table.tsp), table.details
+    if details.unrouted:
+        _add(_add(root, "metadata"), "desc", f"{NOT_ROUTED}: {', '.join(details.unrouted)}")
 
-    def add_stops(parent: ElementTree.Element, tag: str, cities: list[int], kind: str = "") -> None:
-        for city in cities:
-            point = _gpx_point(parent, tag, places[city])
-            _add(point, "name", city if tsp.labels is None else tsp.labels[city])
-            if kind:
-                _add(point, "type", kind)
-            _add(_add(point, "extensions"), "cm:index", city)
+    def add_stop(parent: ElementTree.Element, tag: str, city: int, place: int | None) -> None:
+        point, is_waypoint = _gpx_point(parent, tag, places[city]), tag == "wpt"
+        stop = table.stops[place] if table.stops and place is not None else None
+        # The schema wants UTC, so a time without a zone stands only in the description.
+        if stop and (moment := table.clock.moment(stop["arrival"])) and moment.tzinfo:
+            _add(point, "time", f"{moment.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}")
+        number = f"{place + 1}. " if is_waypoint and place is not None else ""
+        _add(point, "name", f"{number}{city if tsp.labels is None else tsp.labels[city]}")
+        if is_waypoint and (description := _description(table, city, stop)):
+            _add(point, "desc", description)
+        if place is None:
+            _add(point, "type", LEFT_OUT)
+        _add(_add(point, "extensions"), "cm:index", city)
 
-    add_stops(root, "wpt", route)
-    add_stops(root, "wpt", left_out, _LEFT_OUT)
+    for place, city in (*enumerate(route), *((None, city) for city in table.left_out)):
+        add_stop(root, "wpt", city, place)
     _add(planned := _add(root, "rte"), "name", name)
-    add_stops(planned, "rtept", with_return(tsp, route))
+    for place, city in enumerate(with_return(tsp, route)):
+        add_stop(planned, "rtept", city, place)
     if streets_of(tsp) is not None:
         _add(track := _add(root, "trk"), "name", name)
         segment = _add(track, "trkseg")
-        for place in _line(tsp, route):
-            _gpx_point(segment, "trkpt", place)
+        for point in line_of(tsp, route):
+            _gpx_point(segment, "trkpt", point)
     ElementTree.indent(root)
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(root, "unicode")}\n'
 
@@ -97,9 +111,26 @@ def sheet_in_gpx(text: str) -> Sheet:
     """The points of the route or, if there is none, the waypoints."""
     root = parse_xml(text)
     points = root.findall("rte/rtept") or root.findall("wpt")
-    points = [point for point in points if point.findtext("type") != _LEFT_OUT]
-    index = "extensions/index"
-    return _sheet([{"label": p.findtext("name"), "index": p.findtext(index)} for p in points])
+    points = [point for point in points if point.findtext("type") != LEFT_OUT]
+    rows = [{"label": p.findtext("name"), "index": p.findtext("extensions/index")} for p in points]
+    for number, (point, row) in enumerate(zip(points, rows, strict=True), start=1):
+        if point.tag == "wpt" and row["label"]:
+            row["label"] = row["label"].removeprefix(f"{number}. ")
+    return _sheet(rows)
+
+
+def _could_be_degrees(tsp: TSP) -> bool:
+    points = tsp.coordinates
+    return points is not None and points.shape[1] == 2 and bool((abs(points) <= [90, 360]).all())
+
+
+def _description(table: RouteTable, city: int, stop: dict[str, Any] | None) -> str:
+    text = table.clock.text if table.clock.midnight else table.brief
+    parts = {"arrive": text(stop["arrival"]), "leave": text(stop["departure"])} if stop else {}
+    parts["window"] = table.windows_text(city)
+    notes = table.details.columns.items()
+    parts |= {name: cells[city].strip() for name, cells in notes if name not in table.details.used}
+    return "; ".join(f"{name}: {part}" for name, part in parts.items() if part)
 
 
 def _sheet(points: list[dict[str, Any]]) -> Sheet:
@@ -113,7 +144,7 @@ def _sheet(points: list[dict[str, Any]]) -> Sheet:
     return Sheet(columns, lambda _, row: f"point {row + 1}")
 
 
-def _places(tsp: TSP) -> Floats:
+def places_of(tsp: TSP) -> Floats:
     """Each city's latitude and longitude in decimal degrees."""
     points = np.array(tsp.coordinates)
     degrees = np.trunc(points)
@@ -123,10 +154,10 @@ def _places(tsp: TSP) -> Floats:
     return _wrapped(points)
 
 
-def _line(tsp: TSP, route: list[int]) -> Floats:
+def line_of(tsp: TSP, route: list[int]) -> Floats:
     streets = streets_of(tsp)
     if streets is None or streets.points is None:
-        return _places(tsp)[with_return(tsp, route)]
+        return places_of(tsp)[with_return(tsp, route)]
     return _wrapped(streets.points[nodes_walked(tsp, streets, route)])
 
 
@@ -150,7 +181,7 @@ def _cut_at_antimeridian(line: list[list[float]]) -> list[list[list[float]]]:
 
 
 def _feature(kind: str, coordinates: Any, properties: dict[str, Any]) -> dict[str, Any]:
-    geometry = {"type": kind, "coordinates": coordinates}
+    geometry = None if coordinates is None else {"type": kind, "coordinates": coordinates}
     return {"type": "Feature", "geometry": geometry, "properties": properties}
 
 

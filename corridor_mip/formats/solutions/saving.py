@@ -10,6 +10,7 @@ from corridor_mip.formats.solutions.choice import form_of
 from corridor_mip.formats.solutions.documents import document_in
 from corridor_mip.formats.solutions.form import Form, TableForm
 from corridor_mip.formats.solutions.sheets import sheet_in_grid
+from corridor_mip.formats.solutions.table import row_count
 from corridor_mip.formats.text.decoding import decode
 from corridor_mip.formats.text.workbooks import is_workbook, workbook_grid
 
@@ -46,7 +47,7 @@ def to_pandas(problem: Any, result: Any) -> "pd.DataFrame":
             "to_pandas needs pandas: pip install 'corridor-mip[pandas]'. "
             "Without it, write_tour saves the same table as CSV or xlsx."
         ) from None
-    count = len(table[0].cells)
+    count = row_count(table)
     padded = {name: [*cells, *[None] * (count - len(cells))] for name, cells, *_ in table}
     return pd.DataFrame(padded)
 
@@ -84,8 +85,8 @@ def write_tour(path: PathLike, problem: Any, tour: Any) -> None:
     ----------
     path
         Ends in ``.csv`` or ``.xlsx`` for the table of `to_pandas`, or in ``.json``. A route may
-        also be a ``.tour`` (TSPLIB) and, on the globe, ``.geojson`` or ``.gpx``. A problem of your
-        own class needs ``.json``.
+        also be ``.html``, which is a map with a list for the driver; a ``.tour`` (TSPLIB); and on
+        the globe ``.geojson`` or ``.gpx``. A problem of your own class needs ``.json``.
     problem, tour
         The problem, and a `Result` or a solution of it, which is checked first.
 

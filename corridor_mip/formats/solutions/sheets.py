@@ -5,14 +5,16 @@ import io
 import math
 import re
 from collections.abc import Callable, Collection
+from datetime import datetime
 from typing import Any, NamedTuple
 
 from corridor_mip.core.errors import InputError, LimitError
 from corridor_mip.formats.solutions.stop_labels import single_line
-from corridor_mip.formats.solutions.table import Cell, Table, rows_of
-from corridor_mip.formats.text.cells import number
+from corridor_mip.formats.solutions.table import Cell, Table, row_count, rows_of
 from corridor_mip.formats.text.delimited import text_grid
 from corridor_mip.formats.text.grid import Grid
+from corridor_mip.notation.clock import date_text
+from corridor_mip.notation.numbers import lone_number
 
 # A spreadsheet takes a cell that begins so for a formula; an apostrophe in front keeps it text.
 _FORMULA_STARTS = ("=", "+", "-", "@", "'")
@@ -43,13 +45,20 @@ class Sheet(NamedTuple):
 
     def ticked(self, name: str) -> "Sheet":
         """The rows that have a 1 or a yes in this column."""
-        rows = [row for row, tick in enumerate(self.whole_numbers(name, TICKS)) if tick]
+        return self._only([row for row, tick in enumerate(self.whole_numbers(name, TICKS)) if tick])
+
+    def without(self, name: str, mark: str) -> "Sheet":
+        """The rows that do not have this mark in this column."""
+        rows = [row for row, cell in enumerate(self.columns.get(name, ())) if cell != mark]
+        return self._only(rows) if name in self.columns else self
+
+    def _only(self, rows: list[int]) -> "Sheet":
         columns = {key: [cells[row] for row in rows] for key, cells in self.columns.items()}
         return Sheet(columns, lambda key, row: self.where(key, rows[row]))
 
 
 def whole_or_text(cell: str) -> int | str:
-    value = number(cell, "," if "," in cell else ".")
+    value = lone_number(cell)
     return int(value) if value.is_integer() else cell
 
 
@@ -58,7 +67,7 @@ def csv_text(table: Table) -> str:
     text.write("\ufeff")  # without it, Excel does not take the file for UTF-8
     # Labels are quoted, so that a spreadsheet that splits at semicolons starts no cell inside one.
     writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
-    writer.writerow(column.name for column in table)
+    writer.writerow(_csv_cell(column.name) for column in table)
     writer.writerows(map(_csv_cell, row) for row in rows_of(table))
     return text.getvalue()
 
@@ -72,15 +81,15 @@ def workbook_bytes(table: Table) -> bytes:
     import openpyxl
     from openpyxl.utils import get_column_letter
 
-    require_workbook_rows(len(table[0].cells))
+    require_workbook_rows(row_count(table))
     book = openpyxl.Workbook(write_only=True)
     sheet = book.create_sheet("solution")
     sheet.freeze_panes = "A2"
     for at, column in enumerate(table, start=1):
-        texts = (cell for cell in column.cells if isinstance(cell, str))
+        texts = (str(cell) for cell in column.cells if isinstance(cell, str | datetime))
         width = max(10, len(column.name), *map(len, texts))
         sheet.column_dimensions[get_column_letter(at)].width = min(width, _WIDEST_COLUMN) + 2
-    sheet.append([column.name for column in table])
+    sheet.append([_workbook_cell(sheet, column.name) for column in table])
     for row in rows_of(table):
         sheet.append([_workbook_cell(sheet, cell) for cell in row])
     content = io.BytesIO()
@@ -118,6 +127,8 @@ def _sheet(names: list[str], body: Grid) -> Sheet:
 
 
 def _csv_cell(cell: Cell) -> Cell:
+    if isinstance(cell, datetime):
+        return date_text(cell)
     if not isinstance(cell, str):
         return "" if cell is None else cell
     line = single_line(cell)
@@ -127,6 +138,8 @@ def _csv_cell(cell: Cell) -> Cell:
 def _workbook_cell(sheet: Any, value: Cell) -> Any:
     if isinstance(value, float) and not math.isfinite(value):
         value = str(value)  # a workbook has no such number
+    if isinstance(value, datetime) and value.tzinfo:
+        value = date_text(value)  # nor zones
     if not isinstance(value, str):
         return value
     from openpyxl.cell import WriteOnlyCell

@@ -1,13 +1,14 @@
 """A solution as columns, which the screen, the files and pandas all show."""
 
 from collections.abc import Iterator, Sequence
+from datetime import datetime
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from corridor_mip.core.arrays import LARGEST_EXACT_INTEGER
 
-Cell = int | float | str | None  # None is an empty cell
+Cell = int | float | str | datetime | None  # None is an empty cell
 
 
 class Column(NamedTuple):
@@ -22,8 +23,12 @@ class Column(NamedTuple):
 Table = list[Column]
 
 
+def row_count(table: Table) -> int:
+    return max(len(column.cells) for column in table)
+
+
 def rows_of(table: Table) -> Iterator[list[Cell]]:
-    for row in range(len(table[0].cells)):
+    for row in range(row_count(table)):
         yield [column.cells[row] if row < len(column.cells) else None for column in table]
 
 
@@ -57,5 +62,8 @@ def name_columns(indices: Sequence[int], labels: Sequence[str] | None) -> Table:
     return [Column("index", indices), Column("label", labels or [], is_text=True)]
 
 
-def figure_text(value: float) -> str:
+def figure_text(value: float, decimals: int = 20) -> str:
+    """Ten digits at most. A value below 1 keeps as many digits as others keep `decimals`."""
+    if isinstance(value, float):
+        value = round(value, decimals) if abs(value) >= 1 else float(f"{value:.{decimals}g}")
     return str(value) if isinstance(value, int) else f"{value:.10g}"

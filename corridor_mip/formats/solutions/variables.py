@@ -9,7 +9,7 @@ from corridor_mip.core.errors import InputError
 from corridor_mip.formats.solutions.form import TableForm
 from corridor_mip.formats.solutions.sheets import Sheet, require_workbook_rows
 from corridor_mip.formats.solutions.table import Column, Table, numbers
-from corridor_mip.formats.text.cells import number
+from corridor_mip.notation.numbers import lone_number
 
 
 class VariablesForm(TableForm):
@@ -70,7 +70,7 @@ class VariablesForm(TableForm):
                 name = name.removeprefix("'")  # which kept a spreadsheet from seeing a formula
             if not cell:
                 continue
-            value = number(cell, "," if "," in cell else ".")
+            value = lone_number(cell)
             if not math.isfinite(value):
                 raise InputError(f"{sheet.where('value', row)}: {cell!r:.40} is not a number")
             if name not in known or name in solution:

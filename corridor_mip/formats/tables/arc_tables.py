@@ -12,26 +12,27 @@ from corridor_mip.formats.files import doubt
 from corridor_mip.formats.tables.headed_tables import (
     Table,
     headed_table,
-    is_id_name,
     named_row,
 )
 from corridor_mip.formats.tables.trimming import without_footer, without_totals, without_unit
-from corridor_mip.formats.tables.vocabulary import (
+from corridor_mip.formats.text.cells import numbers
+from corridor_mip.formats.text.grid import Grid, TableOptions, filled
+from corridor_mip.formats.tsp_data import Arcs, RouteData, doubt_negative, refuse_metric
+from corridor_mip.notation.coordinate_names import axis_of
+from corridor_mip.notation.numbers import is_number, is_text, number
+from corridor_mip.notation.times import AMONG_DURATIONS, duration_minutes, is_time
+from corridor_mip.notation.units import MINUTE, metres_in, seconds_in
+from corridor_mip.notation.vocabulary import (
     COST,
     HEAD,
     ONE_WAY,
     TAIL,
     column_of,
     columns_of,
+    is_id_name,
     is_no_coordinate,
 )
-from corridor_mip.formats.text.cells import is_number, is_text, number, numbers
-from corridor_mip.formats.text.grid import Grid, TableOptions, filled
-from corridor_mip.formats.text.time_cells import AMONG_DURATIONS, duration_minutes, is_time
-from corridor_mip.formats.tsp_data import Arcs, RouteData, doubt_negative, refuse_metric
-from corridor_mip.tours.problem.coordinate_names import axis_of
 
-_YES, _NO = ("1", "true", "yes", "y", "t"), ("", "0", "false", "no", "n", "f")
 _LAST_FIRST_END = 3
 _WIDEST = 12
 
@@ -85,7 +86,10 @@ def parse_arcs(grid: Grid, options: TableOptions) -> RouteData:
     costs, unit = _costs(table, cost, cells[cost], options)
     arcs = Arcs(tails, heads, costs)
     if one_way is not None:
-        is_two_way, ways = _two_way_rows(table, one_way, cells[one_way]), "one-way where marked"
+        is_two_way, ways = (
+            np.logical_not(table.flags(one_way, cells[one_way])),
+            "one-way where marked",
+        )
     else:
         is_directed = (
             _is_directed(arcs, len(labels)) if options.directed is None else options.directed
@@ -99,7 +103,10 @@ def parse_arcs(grid: Grid, options: TableOptions) -> RouteData:
         arcs=arcs,
         options={"labels": labels},
         origin=f"arcs between the columns {table.titles([tail, head])}, {ways}, "
-        f"with the costs in {table.titles([cost])}{unit}",
+        f"with the costs in {table.titles([cost])}{unit}"
+        + table.remainder([tail, head, cost, one_way]),
+        cost_metres=metres_in(table.name(cost)),
+        cost_seconds=MINUTE if unit else seconds_in(table.name(cost)),
     )
 
 
@@ -238,14 +245,6 @@ def _costs(
         raise table.body.error(row, column, f"{cells[row].strip()!r:.40} {AMONG_DURATIONS}")
     doubt_negative(costs.min(), options.missing)
     return costs, unit
-
-
-def _two_way_rows(table: Table, column: int, cells: list[str]) -> np.ndarray:
-    marks = [cell.strip().lower() for cell in cells]
-    for row, mark in enumerate(marks):
-        if mark not in _YES + _NO:
-            raise table.body.error(row, column, f"{mark!r:.40} is neither yes nor no")
-    return np.isin(marks, _NO)
 
 
 def _is_directed(arcs: Arcs, size: int) -> bool:

@@ -1,6 +1,6 @@
 """A table with a row for each thing: its header, its columns of numbers, and its labels."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import zip_longest
@@ -13,8 +13,7 @@ from corridor_mip.core.errors import InputError
 from corridor_mip.formats.files import doubt
 from corridor_mip.formats.tables.column_names import column_key, column_name, find_column
 from corridor_mip.formats.tables.trimming import is_units, without_unit
-from corridor_mip.formats.tables.vocabulary import is_no_coordinate
-from corridor_mip.formats.text.cells import is_number, is_numbering, is_text, numbers, trimmed
+from corridor_mip.formats.text.cells import is_numbering, numbers, trimmed
 from corridor_mip.formats.text.grid import (
     SAMPLE_COLUMNS,
     Grid,
@@ -23,13 +22,11 @@ from corridor_mip.formats.text.grid import (
     first_data_row,
     header_row,
 )
-from corridor_mip.tours.problem.coordinate_names import axis_of
+from corridor_mip.notation.coordinate_names import axis_of
+from corridor_mip.notation.numbers import is_number, is_text, yes_or_no
+from corridor_mip.notation.vocabulary import is_id_name, is_no_coordinate
 
 _NAME_COLUMNS = ("name", "label")
-_ID_COLUMNS = (
-    *("id", "index", "idx", "no", "no.", "nr", "nr.", "#", "number", "node", "city"),
-    *("item", "job", "task"),
-)
 _ROWS_COMPARED = 2000
 
 
@@ -45,11 +42,29 @@ class Table:
         """The first cells of each column."""
         return list(zip_longest(*self.body.sample, fillvalue=""))
 
+    @cached_property
+    def width(self) -> int:
+        """As far as the header goes or, without one, the rows of the usual length."""
+        usual = mode(map(len, self.body.sample))
+        in_use = max(len(trimmed(cells)) for cells in self.body.sample if len(cells) == usual)
+        return len(trimmed(self.names)) or in_use
+
     def name(self, column: int) -> str:
         return column_name(self.names, column)
 
     def titles(self, columns: Iterable[int]) -> str:
         return ", ".join(repr(self.name(at) or self.body.margin + at + 1) for at in columns)
+
+    def unused(self, used: Collection[int | None]) -> list[int]:
+        """The other columns that have a name or an entry."""
+        columns = (at for at in range(max(self.width, len(self.sample))) if at not in used)
+        return [at for at in columns if self.name(at) or any(map(filled, self.sample[at : at + 1]))]
+
+    def remainder(self, used: Collection[int | None], label_column: int | None = None) -> str:
+        """How an account of the columns ends: with the labels, and with what was not used."""
+        labels = "" if label_column is None else f"; labels in {self.titles([label_column])}"
+        unused = self.unused([*used, label_column])
+        return labels + f"; not used: {self.titles(unused)}" * bool(unused)
 
     def find(self, column: str | int) -> int:
         return find_column(column, self.names, len(self.sample))
@@ -100,17 +115,19 @@ class Table:
         """More rows than the sample, to see whether their entries repeat."""
         return [self.body[row] for row in range(min(len(self.body), _ROWS_COMPARED))]
 
+    def column(self, column: int) -> list[str]:
+        """Its cells, of which short rows have an empty one."""
+        return ["".join(self.body[row][column : column + 1]) for row in range(len(self.body))]
+
     def cells(self, wanted: Sequence[int | None], optional: int = 0) -> dict[int, list[str]]:
         """The cells of some columns. A row of another length has lost or gained one: refuse it.
 
         The last `optional` columns may be absent from a row.
         """
         body, columns = self.body, [at for at in wanted if at is not None]
-        usual = mode(map(len, body.sample))
-        in_use = max(len(trimmed(cells)) for cells in body.sample if len(cells) == usual)
-        most = max(len(trimmed(self.names)) or in_use, max(columns) + 1)
+        most = max(self.width, max(columns) + 1)
         least = max(most - optional, max(columns) + 1)
-        full = max(len(self.names) or usual, most)
+        full = max(len(self.names) or mode(map(len, body.sample)), most)
         flat: list[str] = []
         for row in range(len(body)):
             cells = body[row]
@@ -127,6 +144,13 @@ class Table:
         for row, at in np.argwhere(~np.isfinite(values))[:1]:
             raise self.fault(row, list(cells)[at], decimal)
         return values
+
+    def flags(self, column: int, cells: list[str]) -> list[bool]:
+        marks = list(map(yes_or_no, cells))
+        if None in marks:
+            row = marks.index(None)
+            raise self.body.error(row, column, f"{cells[row].strip()!r:.40} is neither yes nor no")
+        return list(map(bool, marks))
 
     def fault(self, row: int, column: int, decimal: str, advice: str = "") -> InputError:
         """The error for a cell that holds no number, for the caller to raise."""
@@ -177,10 +201,6 @@ def headed_table(grid: Grid, options: TableOptions, header: int | None) -> Table
     if not len(body):
         raise InputError(f"{grid.place(header)}: there are no rows below the header")
     return Table(["", *names] if _omits_index(names, body.sample) else names, body)
-
-
-def is_id_name(name: str) -> bool:
-    return column_key(name) in _ID_COLUMNS or column_key(name).endswith(("_id", " id"))
 
 
 def _is_header(rows: Grid, stated: bool | None) -> bool:

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -12,7 +13,11 @@ from corridor_mip.core.errors import InputError
 from corridor_mip.formats.files import Parsed, doubt
 from corridor_mip.formats.tables.headed_tables import Table, headed_table, labels_in, named_row
 from corridor_mip.formats.tables.trimming import without_footer, without_totals
-from corridor_mip.formats.tables.vocabulary import (
+from corridor_mip.formats.text.cells import decimal_mark
+from corridor_mip.formats.text.grid import SAMPLE_ROWS, Grid, TableOptions, filled
+from corridor_mip.formats.unnamed import doubt_item_order
+from corridor_mip.notation.numbers import entries, is_blank, is_number, number
+from corridor_mip.notation.vocabulary import (
     CAPACITY,
     COPIES,
     LOAD,
@@ -22,9 +27,6 @@ from corridor_mip.formats.tables.vocabulary import (
     fits,
     rank_in,
 )
-from corridor_mip.formats.text.cells import decimal_mark, is_blank, is_number, number
-from corridor_mip.formats.text.grid import SAMPLE_ROWS, Grid, TableOptions, filled
-from corridor_mip.formats.unnamed import doubt_item_order
 
 _STATEMENT = re.compile(r"(\D{3,40}?)[\s:=,;]+(\d[\d.,]*)\s*[a-zA-Z]{0,6}")
 # From these ranks on a name is one of money, which may be gained or spent.
@@ -81,7 +83,8 @@ def parse_items(grid: Grid, options: TableOptions) -> Parsed:
         copies=1 if copies is None else amounts[-1],
         labels=labels_in(cells, label_column),
     )
-    return Parsed([knapsack], origin)
+    origin += f"; the most copies in {table.titles([copies])}" if copies is not None else ""
+    return Parsed([knapsack], origin + table.remainder([*columns, *limits], label_column))
 
 
 def _stood_up(grid: Grid) -> Grid:
@@ -186,13 +189,12 @@ def _doubt_roles(table: Table, value: int, load: int) -> None:
 
 
 def _entries(table: Table, column: int) -> list[str]:
-    cells = table.sample[column] if column < len(table.sample) else ()
-    return [cell for cell in cells if not is_blank(cell)]
+    return entries(chain(*table.sample[column : column + 1]))
 
 
 def _limit(table: Table, column: int, options: TableOptions) -> float:
     """The one number in a column of capacities."""
-    cells = ["".join(table.body[row][column : column + 1]) for row in range(len(table.body))]
+    cells = table.column(column)
     rows = [row for row, cell in enumerate(cells) if not is_blank(cell)]
     decimal = table.body.decimal(options.decimal, [cells, *table.sample])
     first = number(cells[rows[0]], decimal)

@@ -15,7 +15,10 @@ from corridor_mip.formats.tables.trimming import (
     without_footer,
     without_totals,
 )
-from corridor_mip.formats.tables.vocabulary import (
+from corridor_mip.formats.text.grid import Grid, TableOptions
+from corridor_mip.notation.numbers import is_blank, number
+from corridor_mip.notation.units import seconds_in
+from corridor_mip.notation.vocabulary import (
     DUE,
     DURATION,
     MACHINE,
@@ -25,10 +28,7 @@ from corridor_mip.formats.tables.vocabulary import (
     columns_of,
     rank_in,
 )
-from corridor_mip.formats.text.cells import is_blank, number
-from corridor_mip.formats.text.grid import Grid, TableOptions
 
-_TIME_UNIT = re.compile(r"(?<![a-z])(?:(s)ec|(m)in|(h)(?:ou)?r|(h)\b|(d)ay|(w)eek)", re.IGNORECASE)
 _DATE = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}|\d:\d\d|^(19|20)\d\d[01]\d[0-3]\d$")
 _CHOICE = 'format="jobs" and name the duration, the due date and any weight with columns='
 
@@ -83,7 +83,9 @@ def parse_jobs(grid: Grid, options: TableOptions) -> Parsed:
             raise table.body.error(row, columns[at], f"{amounts[at, row]:g} is negative")
     weights = amounts[2] if len(columns) > 2 else None
     jobs = WeightedTardiness(amounts[0], weights, amounts[1], labels=labels_in(cells, label_column))
-    return Parsed([jobs], f"jobs with {_roles(table, columns)}")
+    return Parsed(
+        [jobs], f"jobs with {_roles(table, columns)}{table.remainder(columns, label_column)}"
+    )
 
 
 def _roles(table: Table, columns: list[int]) -> str:
@@ -100,8 +102,7 @@ def _named(table: Table) -> list[int]:
             f"these jobs have durations in {table.titles([duration, *twins])}, but only one "
             f"machine is scheduled: pass {_CHOICE}"
         )
-    units = [_TIME_UNIT.search(names[at]) for at in (duration, due)]
-    if len({unit[unit.lastindex or 0].lower() for unit in units if unit}) > 1:
+    if len({seconds_in(names[at]) for at in (duration, due)} - {None}) > 1:
         raise InputError(f"{table.titles([duration, due])} are in different units: convert one")
     weight = column_of(PENALTY, names, [duration, due])
     columns = [duration, due, *([] if weight is None else [weight])]

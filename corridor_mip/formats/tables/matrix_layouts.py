@@ -8,14 +8,7 @@ from typing import Literal
 
 from corridor_mip.core.errors import InputError
 from corridor_mip.formats.files import doubt
-from corridor_mip.formats.text.cells import (
-    is_blank,
-    is_number,
-    is_numbering,
-    is_text,
-    number,
-    trimmed,
-)
+from corridor_mip.formats.text.cells import is_numbering, trimmed
 from corridor_mip.formats.text.grid import (
     SAMPLE_ROWS,
     Grid,
@@ -24,6 +17,7 @@ from corridor_mip.formats.text.grid import (
     first_data_row,
     header_row,
 )
+from corridor_mip.notation.numbers import is_blank, is_number, is_text, number
 
 _MOST_LABEL_COLUMNS = 4
 

@@ -8,20 +8,13 @@ import numpy as np
 from corridor_mip.core.arrays import Floats
 from corridor_mip.core.errors import InputError
 from corridor_mip.formats.files import doubt
-from corridor_mip.formats.tables.headed_tables import is_id_name
 from corridor_mip.formats.tables.matrix_layouts import Layout
-from corridor_mip.formats.tables.vocabulary import is_no_coordinate
-from corridor_mip.formats.text.cells import (
-    is_blank,
-    is_number,
-    is_numbering,
-    number,
-    numbers,
-    trimmed,
-)
+from corridor_mip.formats.text.cells import is_numbering, numbers, trimmed
 from corridor_mip.formats.text.grid import TableOptions, filled
 from corridor_mip.formats.triangles import mirrored
 from corridor_mip.formats.tsp_data import RouteData, doubt_negative, refuse_metric
+from corridor_mip.notation.numbers import is_blank, is_number, lone_number
+from corridor_mip.notation.vocabulary import is_id_name, is_no_coordinate
 from corridor_mip.tours.problem.inputs import require_size
 
 Labels = list[str] | None
@@ -49,7 +42,7 @@ class _CostReader:
         self._layout = layout
         self._decimal = decimal
         self._words = {marker.casefold() for marker in missing if not is_number(marker)}
-        self._values = [number(marker, "," if "," in marker else ".") for marker in missing]
+        self._values = [lone_number(marker) for marker in missing]
 
     def read(self, row: int, cells: list[str], first: int = 0) -> Floats:
         """The costs in `cells`, which begin `first` columns after the labels. Blanks are NaN."""

@@ -1,6 +1,6 @@
 """Tables with a row for each point."""
 
-from itertools import chain, filterfalse, islice, zip_longest
+from itertools import chain, zip_longest
 from typing import Any
 
 import numpy as np
@@ -9,46 +9,44 @@ from corridor_mip.core.arrays import Floats
 from corridor_mip.core.errors import InputError
 from corridor_mip.formats.files import doubt
 from corridor_mip.formats.tables.column_names import column_key, is_position
-from corridor_mip.formats.tables.headed_tables import Table, is_id_name, labels_in
-from corridor_mip.formats.tables.time_columns import (
-    AMOUNTS,
-    TimeRequest,
-    doubt_unused,
-    is_time_name,
-    time_columns,
-)
+from corridor_mip.formats.tables.headed_tables import Table, labels_in
+from corridor_mip.formats.tables.leftovers import doubt_unused, set_aside
+from corridor_mip.formats.tables.time_columns import Roles, TimeRequest, time_columns
 from corridor_mip.formats.tables.time_values import time_options
-from corridor_mip.formats.tables.vocabulary import (
-    DUE,
-    DURATION,
-    LOAD,
-    VALUE,
-    fits,
-    is_no_coordinate,
-)
 from corridor_mip.formats.tables.written_places import (
     GLOBE,
     Places,
-    looks_like_degrees,
     written_columns,
     written_places,
 )
-from corridor_mip.formats.text.cells import is_blank, is_number, is_text
 from corridor_mip.formats.text.grid import (
     NEEDS_PLACES,
     SAMPLE_COLUMNS,
-    SAMPLE_ROWS,
     Grid,
     TableOptions,
     filled,
 )
 from corridor_mip.formats.tsp_data import RouteData
-from corridor_mip.tours.problem.coordinate_names import (
+from corridor_mip.notation.coordinate_names import (
     axis_of,
     coordinate_columns,
     qualified_plane,
 )
+from corridor_mip.notation.numbers import is_number, is_text
+from corridor_mip.notation.stop_columns import AMOUNTS, FLAGS, WINDOW_ROLES
+from corridor_mip.notation.units import metres_in
+from corridor_mip.notation.unused_columns import first_entries
+from corridor_mip.notation.vocabulary import (
+    DUE,
+    DURATION,
+    LOAD,
+    VALUE,
+    fits,
+    is_id_name,
+    is_no_coordinate,
+)
 from corridor_mip.tours.problem.inputs import require_size
+from corridor_mip.tours.problem.traps import looks_like_degrees
 
 
 def named_header(grid: Grid, options: TableOptions) -> int | None:
@@ -79,22 +77,19 @@ def parse_points(
     table: Table, options: TableOptions, request: TimeRequest, is_certain: bool
 ) -> RouteData:
     """The points. Unless the user `is_certain` of that, unnamed coordinates must be a pair."""
-    names, body = table.names, table.body
-    require_size(len(body), is_matrix=False)
+    require_size(len(table.body), is_matrix=False)
     columns = _named_coordinates(table, options)
     written = written_columns(table, columns)
     columns = written or columns
-    taken = [
-        *columns,
-        *([] if options.label_column is None else [table.find(options.label_column)]),
-    ]
-    entries = _entries_of(table)
-    roles = time_columns(names, entries, request, taken)
+    named = [] if options.label_column is None else [table.find(options.label_column)]
+    cells = table.cells(range(max([table.width - 1, *columns, *named]) + 1))
+    cells |= {at: table.column(at) for at in range(len(cells), len(table.sample))}
+    sample = list(map(first_entries, cells.values()))
+    roles = time_columns(table.names, sample, request, [*columns, *named])
     used = list(chain(*roles.values()))
     columns = columns or _unnamed_coordinates(table, used, is_certain)
-    doubt_unused(names, entries, request, [*taken, *columns, *used])
     label_column = table.label_column(options, [*columns, *used])
-    cells = table.cells([*columns, *used, label_column])
+    table, cells, details = set_aside(table, cells, columns, label_column, roles)
     if written:
         places = written_places(table, written, options)
     else:
@@ -103,32 +98,38 @@ def parse_points(
     if options.metric is None and metric == "euclidean":
         _doubt_degrees(table, columns, points)
 
-    route: Any = {"labels": labels_in(cells, label_column)}
+    route: Any = {}
+    time_unit = None
+    if roles:
+        numeric = {at: cells[at] for at in (*columns, *used)}
+        route, time_unit = time_options(table, roles, numeric, options.decimal, request.has_units)
+    route["labels"] = labels_in(cells, label_column)
+    unused = {at: cells[at] for at in table.unused([*columns, *used, label_column])}
+    doubt_unused(table, unused, route["labels"] or [], request.stated, roles)
     if len(set(columns)) < len(columns):
         order = " and then ".join(map(str, places.axes))
         origin = f"points in the column {table.titles(columns[:1])}, as {order}"
     else:
         origin = f"points in the columns {table.titles(columns)}"
-    origin += f", with {metric} costs"
-    if roles:
-        numeric = {at: cells[at] for at in (*columns, *used)}
-        route.update(time_options(body, names, roles, numeric, options.decimal, request.has_clock))
-    if "time_windows" in route:
-        windows = chain(*zip_longest(*(roles[role] for role in roles if role not in AMOUNTS)))
-        origin += f"; time windows in {table.titles(at for at in windows if at is not None)}"
-    for role in filter(roles.__contains__, AMOUNTS):
-        origin += f"; {role.replace('_', ' ')} in {table.titles(roles[role])}"
-    return RouteData(table=points, metric=metric, options=route, origin=origin)
+    origin += f", with {metric} costs{_account_of(table, roles)}"
+    return RouteData(
+        table=points,
+        metric=metric,
+        options=route,
+        origin=origin + table.remainder([*columns, *used], label_column),
+        details=details,
+        time_unit=time_unit,
+        cost_metres=None
+        if metric in ("great_circle", "geo")
+        else metres_in(table.name(columns[0])),
+    )
 
 
-def _entries_of(table: Table) -> list[tuple[str, ...]]:
-    """The sample, with later cells for a column of times that is empty in its first rows."""
-    entries, body = list(table.sample), table.body
-    for at, name in enumerate(table.names[: len(entries)]):
-        if is_time_name(name) and all(map(is_blank, entries[at])):
-            later = ("".join(body[row][at : at + 1]) for row in range(len(body)))
-            entries[at] = tuple(islice(filterfalse(is_blank, later), SAMPLE_ROWS))
-    return entries
+def _account_of(table: Table, roles: Roles) -> str:
+    ends = zip_longest(*(roles.get(role, ()) for role in WINDOW_ROLES))
+    uses = {"time windows": [at for at in chain(*ends) if at is not None]}
+    uses |= {role.replace("_", " "): roles.get(role, []) for role in (*AMOUNTS, *FLAGS)}
+    return "".join(f"; {use} in {table.titles(own)}" for use, own in uses.items() if own)
 
 
 def _named_coordinates(table: Table, options: TableOptions) -> list[int]:

@@ -4,12 +4,12 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import zip_longest
-from typing import NamedTuple, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 from corridor_mip.core.errors import InputError
 from corridor_mip.formats.files import Parsed, doubt, trying
 from corridor_mip.formats.tables.arc_tables import are_arcs, names_arcs, parse_arcs, shows_arcs
-from corridor_mip.formats.tables.headed_tables import headed_table, named_row
+from corridor_mip.formats.tables.headed_tables import Table, headed_table, named_row
 from corridor_mip.formats.tables.item_tables import heading_capacity, names_items, parse_items
 from corridor_mip.formats.tables.job_tables import names_jobs, parse_jobs, shows_jobs
 from corridor_mip.formats.tables.matrix_layouts import Layout, matrix_layout
@@ -23,15 +23,18 @@ from corridor_mip.formats.tables.trimming import (
     without_totals,
     without_units,
 )
-from corridor_mip.formats.text.cells import is_number, is_numbering, number
+from corridor_mip.formats.text.cells import is_numbering
 from corridor_mip.formats.text.coordinate_cells import coordinates_in
 from corridor_mip.formats.text.grid import SAMPLE_COLUMNS, Grid, TableOptions, filled
 from corridor_mip.formats.tsp_data import RouteData
-from corridor_mip.tours.problem.coordinate_names import axis_of
+from corridor_mip.notation.coordinate_names import axis_of
+from corridor_mip.notation.numbers import is_number, number
+from corridor_mip.notation.units import metres_in, seconds_in
 
 # With more columns of numbers than this, and no names for them, a table is meant as a matrix.
 _WIDEST_POINTS = 6
 _MOST_FIELDS = 12  # rows of a table that has a column for each item or job
+_CHOICE = 'pass format="points" or format="items"'
 _FILE_OF_ITEMS = re.compile(r"knap|mochila|rucksack|(?<![a-z])(items?|kp)(?![a-z])", re.IGNORECASE)
 
 
@@ -162,7 +165,8 @@ def _points_or_matrix(
         if must_be_matrix or _repeats_header(layout) or _is_wide_or_null(layout):
             times.refuse_columns("a matrix")
             data = parse_matrix(layout, options)
-            return "matrix", replace(data, origin=f"{data.origin}, in {unit}")
+            units: Any = {"cost_metres": metres_in(unit), "cost_seconds": seconds_in(unit)}
+            return "matrix", replace(data, origin=f"{data.origin}, in {unit}", **units)
     grid = _data(grid)
     if may_be_matrix or format == "matrix":
         layout = matrix_layout(grid if has_axis_names else without_matrix_margins(grid), options)
@@ -174,7 +178,7 @@ def _points_or_matrix(
     table = headed_table(grid, options, named_header(grid, options))
     data = parse_points(table, options, times, is_certain=format == "points")
     if not (must_be_points or has_axis_names or options.metric) and data.metric == "euclidean":
-        _doubt_items(table.body, data, file_name)
+        _doubt_items(table, data, file_name)
     return "points", data
 
 
@@ -186,16 +190,26 @@ def _is_wide_or_null(layout: Layout) -> bool:
     return layout.shape != "full" or layout.width > _WIDEST_POINTS or layout.has_null_diagonal()
 
 
-def _doubt_items(body: Grid, data: RouteData, file_name: str) -> None:
+def _doubt_items(table: Table, data: RouteData, file_name: str) -> None:
     """Two unnamed columns may as well be values and weights."""
+    body = table.body
     capacity = heading_capacity(body) if len(body) > 4 else None
     if capacity is not None and number(capacity) >= data.table[1:].max(axis=0).min():
         sign = "its first line may hold a count and a capacity"
     elif _FILE_OF_ITEMS.search(file_name) and data.table.min() >= 0:
         sign = "its name suggests a knapsack"
     else:
+        if (
+            not table.names
+            and len(body) > 2
+            and data.table.min() > 0
+            and not (data.table % 1).any()
+        ):
+            doubt(
+                f"the table has no header, and was read as points, not as items: {_CHOICE}", "items"
+            )
         return
-    doubt(f'this was read as points, but {sign}: pass format="items" or format="points"')
+    raise InputError(f"this may list points or items, since {sign}: {_CHOICE}")
 
 
 def _repeats_header(layout: Layout) -> bool:

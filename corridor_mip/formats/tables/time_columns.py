@@ -1,44 +1,38 @@
 """Finds the columns of a table of points that hold windows, service times and prices."""
 
-import re
+import math
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import chain, cycle
+from typing import Any
 
 from corridor_mip.core.errors import InputError
 from corridor_mip.formats.files import doubt
-from corridor_mip.formats.tables.column_names import column_name, find_column
-from corridor_mip.formats.tables.vocabulary import VALUE, fits
-from corridor_mip.formats.text.cells import WITH_UNIT, is_blank, is_number
-from corridor_mip.formats.text.time_cells import clock_minutes, is_time, windows_in
-
-OPENS, CLOSES, WINDOW = "opens", "closes", "window"
-# These roles are named after the arguments that take one number for each city.
-SERVICE, PRIZE, LATE = AMOUNTS = "service_times", "prizes", "late_costs"
-
-_WINDOW = r"(tw|(time|delivery|service)?window|(time|delivery)slot)"
-_TIME = r"(at|by|time|arrival|arrivaltime|start|starttime)?"
-_NAMES = {
-    OPENS: rf"(opens?|opening|earliest|ready|release){_TIME}|notbefore|(start|from){_WINDOW}"
-    rf"|{_WINDOW}(start|begin|from|opens?|opening|early|earliest|min)(time)?",
-    CLOSES: rf"(closes?|closing|latest|due){_TIME}|duedate|deadline|notafter|(end|to){_WINDOW}"
-    rf"|{_WINDOW}(end|to|until|closes?|closing|late|latest|max)(time)?",
-    WINDOW: rf"{_WINDOW}s?|(opening|business)?hours|slot",
-    SERVICE: r"service|(service|stop|dwell|visit)(times?|duration)",
-    PRIZE: r"prizes?|(skip|drop)(cost|penalty)",  # a score or a value may mean anything
-    LATE: r"(late|lateness|tardiness)(costs?|penalty)(per)?",
-}
-_LIKE_PRIZES = (*VALUE[:2], "priority|penalty")
-_WINDOW_NUMBER = re.compile(r"(?<!\d)\d(?!\d)")
-# Without its partner, a column of plain numbers such as "open" or "due" may mean anything.
-_CLEAR_ALONE = re.compile(rf"deadline|duedate|not(before|after)|.*time|.*{_WINDOW}.*")
-_HINTS_AT_TIME = re.compile(r"(start|begin|end|finish|arrival|departure|from|to)time|duration|stay")
-_UNIT = re.compile(
-    r"(?<=.)[\s_(\[/]+(?:in[ _])?(?:(?P<hours>h|hrs?|hours?)|(?P<minutes>min|mins|minutes?)"
-    r"|(?P<seconds>s|secs?|seconds?))[)\]]?$"
+from corridor_mip.formats.tables.column_names import find_column
+from corridor_mip.formats.tsp_data import Amended
+from corridor_mip.notation.clock import has_units
+from corridor_mip.notation.numbers import lone_number
+from corridor_mip.notation.stop_columns import (
+    AMOUNTS,
+    CLOSES,
+    FLAGS,
+    LATE,
+    OPENS,
+    PRIZE,
+    SERVICE,
+    WINDOW,
+    WINDOW_ROLES,
+    has_clock,
+    holds,
+    is_clear_alone,
+    is_vague,
+    role_of,
+    stem_of,
 )
-_MINUTES_IN = {"hours": 60.0, "minutes": 1.0, "seconds": 1 / 60}
-_DATE = re.compile(r"(19|20)\d\d[01]\d[0-3]\d")
+from corridor_mip.notation.times import minutes_of
+from corridor_mip.notation.unused_columns import WINDOWS, Stated
+
+Roles = dict[str, list[int]]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,152 +41,118 @@ class TimeRequest:
 
     window_columns: Sequence[str | int | None] = ()  # for whole windows, or for each end in turn
     amount_columns: Mapping[str, str] = field(default_factory=dict)  # by role
-    settled: Collection[str] = ()  # the arguments for which no column is sought
-    has_windows: bool = False  # the user gives some
-    has_times: bool = False  # the route has times, whatever the table holds
-    has_clock: bool = False  # the user's own times are times of day
-    has_limit: bool = False  # a limit or an objective that suggests optional stops
+    stated: Stated = field(default_factory=Stated)
+    has_units: bool = False  # the user's own times are more than plain numbers
 
     def refuse_columns(self, kind: str) -> None:
-        for name in ["time_windows"] if self.window_columns else self.amount_columns:
+        for name in [WINDOWS] if self.window_columns else self.amount_columns:
             raise InputError(f"{name}= names a column of points, but this was read as {kind}")
 
 
+def split_times(route: Mapping[str, Any]) -> tuple[TimeRequest, dict[str, Any]]:
+    """What to look for in a table, and the arguments without the names of columns."""
+    given = {name: _amended(route.get(name)) for name in (WINDOWS, *AMOUNTS)}
+    stated = Stated.by({**route, **{name: own.changes or own.base for name, own in given.items()}})
+    unsettled = {name for name, own in given.items() if own.base is None}
+    stated = replace(stated, settled=set(stated.settled) - unsettled)
+    if window_columns := _window_columns(given[WINDOWS].base):
+        given[WINDOWS] = given[WINDOWS]._replace(base=None)
+    amount_columns: dict[str, str] = {}
+    for name in AMOUNTS:
+        text = given[name].base
+        if isinstance(text, str) and (name != SERVICE or minutes_of(text) is None):
+            is_column = math.isnan(lone_number(text))
+            given[name] = given[name]._replace(base=None if is_column else lone_number(text))
+            amount_columns |= {name: text} if is_column else {}
+    times = [given[WINDOWS], given[SERVICE], route.get("breaks"), route.get("max_duration")]
+    request = TimeRequest(
+        window_columns=window_columns,
+        amount_columns=amount_columns,
+        stated=stated,
+        has_units=has_units(times),
+    )
+    return request, {**route, **given}
+
+
 def time_columns(
-    names: list[str], sample: list[tuple[str, ...]], request: TimeRequest, taken: Collection[int]
-) -> dict[str, list[int]]:
+    names: list[str], sample: list[list[str]], request: TimeRequest, taken: Collection[int]
+) -> Roles:
     """The columns of each role. Those that are `taken` for something else are passed over."""
-    stated = [*zip(cycle((OPENS, CLOSES)), request.window_columns), *request.amount_columns.items()]
-    found: dict[str, list[int]] = {}
-    for role, name in stated:
+    found, stated = _named(names, sample, request), request.stated
+    known: Roles = {}
+    for column, (name, cells) in enumerate(zip(names, sample, strict=False)):
+        role = role_of(name)
+        if role and column not in chain(taken, *found.values()) and holds(role, cells):
+            own = known.setdefault(role, [])
+            if own and is_vague(names[own[0]]) and not is_vague(name):
+                own.clear()
+            if not own or (role in WINDOW_ROLES and stem_of(name) == stem_of(names[own[0]])):
+                own.append(column)
+    if WINDOWS not in stated.settled:
+        found |= _clear_windows(known, names, sample)
+    has_windows = stated.has_windows or bool(found.keys() - AMOUNTS)
+    applies = {SERVICE: has_windows or stated.has_times, PRIZE: True, LATE: has_windows}
+    found |= {r: known[r] for r in AMOUNTS if r in known and applies[r] and r not in stated.settled}
+    return found | {role: known[role] for role in FLAGS if role in known and PRIZE in found}
+
+
+def _named(names: list[str], sample: list[list[str]], request: TimeRequest) -> Roles:
+    found: Roles = {}
+    ends = zip(cycle((OPENS, CLOSES)), request.window_columns)
+    for role, name in (*ends, *request.amount_columns.items()):
         if name is not None:
             at = find_column(name, names, len(sample))
-            is_whole = len(request.window_columns) == 1 or _has_ranges(sample[at])
-            found.setdefault(WINDOW if is_whole and role not in AMOUNTS else role, []).append(at)
+            has_ranges = holds(WINDOW, sample[at]) and not holds(OPENS, sample[at])
+            is_whole = role not in AMOUNTS and (len(request.window_columns) == 1 or has_ranges)
+            found.setdefault(WINDOW if is_whole else role, []).append(at)
     if len(request.window_columns) > 2 and len(found.get(OPENS, ())) != len(found.get(CLOSES, ())):
         raise InputError(
             "time_windows= must name two columns for each window, or one for both ends"
         )
-    known: dict[str, list[int]] = {}
-    for column, (name, cells) in enumerate(zip(names, sample, strict=False)):
-        kind = _role(name)
-        if kind and column not in chain(taken, *found.values()) and _holds(kind, cells):
-            own = known.setdefault(kind, [])
-            if not own or (kind not in AMOUNTS and _stem(name) == _stem(names[own[0]])):
-                own.append(column)
-    if "time_windows" not in request.settled:
-        found |= _clear_windows(known, names, sample)
-    has_windows = request.has_windows or bool(found.keys() - AMOUNTS)
-    applies = {SERVICE: has_windows or request.has_times, PRIZE: True, LATE: has_windows}
-    sought = [role for role in AMOUNTS if applies[role] and role not in request.settled]
-    return found | {role: known[role] for role in sought if role in known}
+    return found
 
 
-def doubt_unused(
-    names: list[str], sample: list[tuple[str, ...]], request: TimeRequest, used: Collection[int]
-) -> None:
-    """Warn of columns that look like times or prices, unless the user has settled that kind."""
-    seeks_windows = "time_windows" not in request.settled
-    may_be_late = seeks_windows or request.has_windows
-    wants_prizes = request.has_limit and all(_role(column_name(names, at)) != PRIZE for at in used)
-    for column, cells in enumerate(sample):
-        name = column_name(names, column)
-        if column in used:
-            continue
-        role = PRIZE if wants_prizes and fits(_LIKE_PRIZES, name) else _role(name)
-        is_price = role == PRIZE or (role == LATE and may_be_late)
-        if is_price and role not in request.settled and re.search(r"[\d#]", "".join(cells)):
-            doubt(f"the column {name!r} was not used: name it with {role}=, or pass {role}=False")
-        if not _looks_like_times(name, cells):
-            continue
-        title = f"the column {name or column + 1!r} looks like times, but was not used"
-        if role == SERVICE or _bare(name) in ("duration", "stay"):
-            if SERVICE not in request.settled and (
-                seeks_windows or request.has_windows or request.has_times
-            ):
-                doubt(f"{title}: name it with service_times=, or pass service_times=0")
-        elif seeks_windows:
-            doubt(f"{title}: name the columns with time_windows=, or pass time_windows=False")
-
-
-def is_time_name(name: str) -> bool:
-    return _role(name) is not None
-
-
-def minutes_per_unit(name: str) -> float | None:
-    """From a name such as "service (h)"; None if it states no unit."""
-    unit = _UNIT.search(name.casefold()) if _role(name) not in (WINDOW, PRIZE) else None
-    return None if unit is None else _MINUTES_IN[str(unit.lastgroup)]
-
-
-def _bare(name: str) -> str:
-    return re.sub(r"\(.*\)|\[.*\]|[\W_]", "", name.casefold())
-
-
-def _stem(name: str) -> str:
-    """What "opens" and "opens 2" share."""
-    return _bare(_WINDOW_NUMBER.sub("", _UNIT.sub("", name.casefold())))
-
-
-def _role(name: str) -> str | None:
-    for spelling in (_bare(name), _bare(_UNIT.sub("", name.casefold()))):
-        for role, pattern in _NAMES.items():
-            if re.fullmatch(pattern, spelling):
-                return role
-    return next((r for r in (OPENS, CLOSES, WINDOW) if re.fullmatch(_NAMES[r], _stem(name))), None)
-
-
-def _entries(cells: Sequence[str]) -> list[str]:
-    return [cell.strip() for cell in cells if not is_blank(cell)]
-
-
-def _holds(role: str, cells: Sequence[str]) -> bool:
-    """Whether at least half of the entries fit. The rest are then faults, to be reported."""
-    entries = _entries(cells)
-    if role == WINDOW:
-        fitting = sum(windows_in(cell) is not None for cell in entries)
-    elif role in (PRIZE, LATE):
-        fitting = sum(is_number(cell) or bool(WITH_UNIT.fullmatch(cell)) for cell in entries)
-    else:
-        fitting = sum(is_time(cell) and not _DATE.fullmatch(cell) for cell in entries)
-    return 2 * fitting >= len(entries)
-
-
-def _has_ranges(cells: Sequence[str]) -> bool:
-    return _holds(WINDOW, cells) and not _holds(OPENS, cells)
-
-
-def _has_clock(cells: Sequence[str]) -> bool:
-    ends = [
-        end for cell in _entries(cells) for pair in windows_in(cell) or [(cell, "")] for end in pair
-    ]
-    return 2 * sum(clock_minutes(end) is not None for end in ends) >= max(1, len(_entries(ends)))
-
-
-def _clear_windows(
-    known: dict[str, list[int]], names: list[str], sample: list[tuple[str, ...]]
-) -> dict[str, list[int]]:
+def _clear_windows(known: Roles, names: list[str], sample: list[list[str]]) -> Roles:
     ends = {role: known[role] for role in (OPENS, CLOSES) if role in known}
-    entries = {cell for columns in ends.values() for cell in _entries(sample[columns[0]])}
-    are_flags = bool(entries) and entries <= {"0", "1"}
-    if len(ends) == 2 and entries and not are_flags:
+    firsts = [columns[0] for columns in ends.values()]
+    cells = [cell for at in firsts for cell in sample[at]]
+    are_times = not set(cells) <= {"0", "1"}
+    is_unsure = all(is_vague(names[at]) for at in firsts)
+    if (
+        len(ends) == 2
+        and are_times
+        and not (is_unsure and (WINDOW in known or not has_clock(cells)))
+    ):
+        if is_unsure and stem_of(names[firsts[0]]).startswith(("start", "begin")):
+            titles = " and ".join(repr(names[at]) for at in firsts)
+            doubt(f"{titles} were taken as the window for the arrival; confirm with time_windows=")
         pairs = min(map(len, ends.values()))
         return {role: columns[:pairs] for role, columns in ends.items()}
     for role in (WINDOW, CLOSES, OPENS):
         columns = known.get(role, [])[: None if role == WINDOW else 1]
-        cells = _entries([cell for column in columns for cell in sample[column]])
-        is_usable = cells and not (are_flags and role in ends)
-        if is_usable and (_has_clock(cells) or _CLEAR_ALONE.fullmatch(_bare(names[columns[0]]))):
+        cells = [cell for column in columns for cell in sample[column]]
+        if cells and (are_times or role == WINDOW) and is_clear_alone(names[columns[0]], cells):
             return {role: columns}
     return {}
 
 
-def _looks_like_times(name: str, cells: Sequence[str]) -> bool:
-    entries = _entries(cells)
-    if set(entries) <= {"0", "1"} or (_role(name) == WINDOW and all(map(is_number, entries))):
-        return False
-    if _role(name) in (PRIZE, LATE):
-        return False
-    is_named_so = _role(name) or _HINTS_AT_TIME.fullmatch(_bare(_UNIT.sub("", name.casefold())))
-    has_digits = 2 * sum(bool(re.match(r"\d|\[.*\d", cell)) for cell in entries) >= len(entries)
-    return _has_clock(entries) or (bool(is_named_so) and has_digits)
+def _amended(given: Any) -> Amended:
+    if isinstance(given, Amended):
+        return given
+    return Amended(None, given) if isinstance(given, Mapping) else Amended(given, {})
+
+
+def _window_columns(given: Any) -> list[str | int | None]:
+    """Windows are pairs, so a flat list of names, or of one or two numbers, names columns."""
+    if isinstance(given, str):
+        given = [name.strip() or None for name in given.split(",")]
+        if not any(given) or (len(given) > 2 and not all(given)):
+            raise InputError("time_windows= must name one column, or several with commas between")
+    elif type(given) is int:
+        given = [given]
+    if not isinstance(given, list | tuple):
+        return []
+    if len(given) > 2:
+        return list(given) if all(isinstance(n, str) and n.strip() for n in given) else []
+    named = [name for name in given if name is not None]
+    return list(given) if named and all(type(name) in (str, int) for name in named) else []

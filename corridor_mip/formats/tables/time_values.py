@@ -1,106 +1,108 @@
 """Turns the cells of a table's time columns into windows, service times and prices."""
 
-import datetime
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import pairwise, zip_longest
 from typing import Any, NamedTuple
 
+from corridor_mip.core.errors import InputError
 from corridor_mip.formats.files import doubt
-from corridor_mip.formats.tables.column_names import column_name
-from corridor_mip.formats.tables.time_columns import (
+from corridor_mip.formats.tables.headed_tables import Table
+from corridor_mip.formats.tables.time_columns import Roles
+from corridor_mip.formats.tables.trimming import without_unit
+from corridor_mip.formats.text.grid import Grid
+from corridor_mip.notation.clock import Clock, clock_of, has_units
+from corridor_mip.notation.numbers import is_blank, is_number, number
+from corridor_mip.notation.stop_columns import (
     AMOUNTS,
     CLOSES,
+    FLAGS,
     LATE,
     OPENS,
     PRIZE,
+    REQUIRED,
     SERVICE,
     WINDOW,
-    minutes_per_unit,
 )
-from corridor_mip.formats.tables.trimming import without_unit
-from corridor_mip.formats.text.cells import is_blank, is_number, number
-from corridor_mip.formats.text.grid import Grid
-from corridor_mip.formats.text.time_cells import clock_minutes, windows_in
-from corridor_mip.tours.problem.time_inputs import closes_early
+from corridor_mip.notation.times import is_no_limit, is_time, windows_in
+from corridor_mip.notation.units import MINUTE, seconds_in
 
 _WITHOUT_COLON = re.compile(r"0\d[.,]?[0-5]\d")
+_AT_MIDNIGHT = re.compile(r"(?!1900)(\d{4}-\d\d-\d\d) 00:00:00")
 
 
 class _Column(NamedTuple):
     position: int
-    cells: list[str]
-    unit: float | None  # minutes in the unit that its name states
+    cells: list[Any]  # text at first; then numbers, times as text, and None for no limit
+    unit: float | None  # seconds in the unit that its name states
 
 
 def time_options(
-    body: Grid,
-    names: list[str],
-    roles: dict[str, list[int]],
-    cells: dict[int, list[str]],
-    decimal: str | None,
-    wants_minutes: bool,
-) -> dict[str, Any]:
-    """`roles` gives the columns of each role, and `cells` the cells of each column."""
+    table: Table, roles: Roles, cells: dict[int, list[str]], decimal: str | None, has_minutes: bool
+) -> tuple[dict[str, Any], float | None]:
+    """The arguments for `TSP`, and the seconds in their unit of time if that is known.
+
+    `has_minutes` says that the user's own times have a unit, so that the table's must be minutes.
+    """
+    body = table.body
     columns = {
-        role: [_Column(at, cells[at], minutes_per_unit(column_name(names, at))) for at in own]
+        role: [_Column(at, cells[at], seconds_in(table.name(at))) for at in own]
         for role, own in roles.items()
     }
-    amounts = {role: columns[role][0] for role in AMOUNTS if role in columns}
-    for role in amounts.keys() - {SERVICE}:
-        amounts[role] = _without_currency(amounts[role])
     absent = _Column(0, [""] * len(body), None)
     pairs = list(zip_longest(columns.get(OPENS, ()), columns.get(CLOSES, ()), fillvalue=absent))
     pairs += [pair for column in columns.get(WINDOW, ()) for pair in _split(body, column)]
-    ends = [end for pair in pairs for end in pair]
-    has_clock = _has_clock(ends)
-    for end in ends:
-        _require_one_notation(body, end, has_clock)
-    # Times in one unit stay in it, since the costs may be in that unit too.
-    units = {column.unit for column in (*ends, *amounts.values())} - {None}
-    in_minutes = (
-        wants_minutes or len(units) > 1 or has_clock or _has_clock(columns.get(SERVICE, ()))
-    )
-    written = (*cells.values(), *(column.cells for column in amounts.values()))
+    amounts = {role: _bare(columns[role][0], role) for role in AMOUNTS if role in columns}
+    written = [*cells.values(), *(column.cells for column in amounts.values())]
     mark = body.decimal(decimal, [[*filter(is_number, column)] for column in written])
+    ends = [
+        _parsed(body, _as_days(column), mark, role)
+        for pair in pairs
+        for column, role in zip(pair, (OPENS, CLOSES), strict=True)
+    ]
+    amounts = {role: _parsed(body, column, mark, role) for role, column in amounts.items()}
 
-    def values(role: str, column: _Column) -> list[float | None]:
-        scale = (in_minutes and column.unit) or 1
-        return _values(body, column, mark, 1 / scale if role == LATE else scale, role)
+    clock, timed = clock_of([end.cells for end in ends]), [*ends, *amounts.values()]
+    units = {column.unit for column in timed if column.unit}
+    # Times in one unit stay in it, since the costs may be in that unit too.
+    is_mixed = has_minutes or len(units) > 1 or has_units([column.cells for column in timed])
+    unit = clock.unit if is_mixed or clock.form == "unix" else next(iter(units), None)
+    lacks_unit = clock.form == "number" and any(any(end.cells) and not end.unit for end in ends)
+    if is_mixed and lacks_unit and units - {MINUTE}:
+        doubt("the windows state no unit, and were taken as minutes: put one in their names")
 
-    options: dict[str, Any] = {role: values(role, column) for role, column in amounts.items()}
-    windows: list[list[tuple[Any, Any]]] = [[] for _ in range(len(body))]
-    for first, last in pairs:
-        for row, window in enumerate(zip(values(OPENS, first), values(CLOSES, last), strict=True)):
-            opens, closes = window
-            if opens is not None and closes is not None and opens > closes:
-                fault = closes_early(opens, closes, has_clock)
-                raise body.error(row, last.position, f"this window {fault}")
-            if window != (None, None):
-                windows[row].append(window)
-    for row in [row for row, own in enumerate(windows) if _overlap(own)][:1]:
-        doubt(f"{body.place(row)}: its windows overlap, and were joined; any one of them will do")
-    if has_clock:
-        windows = [[(_clock(opens), _clock(closes)) for opens, closes in own] for own in windows]
-    return options | ({"time_windows": [own or None for own in windows]} if any(windows) else {})
+    def scaled(column: _Column, power: int = 1) -> list[Any]:
+        scale = (column.unit / unit) ** power if column.unit and unit else 1
+        return [cell * scale if isinstance(cell, float) else cell for cell in column.cells]
+
+    options = {role: scaled(each, -1 if role == LATE else 1) for role, each in amounts.items()}
+    for role in filter(roles.__contains__, FLAGS):
+        marks = table.flags(roles[role][0], cells[roles[role][0]])
+        prizes = zip(options[PRIZE], marks, strict=True)
+        options[PRIZE] = [None if mark == (role == REQUIRED) else prize for prize, mark in prizes]
+    for end in ends:
+        _require_one_notation(body, end, clock)
+    rows = zip(*map(scaled, ends), strict=True)
+    windows = [_windows(body, row, own, ends, clock) for row, own in enumerate(rows)]
+    return options | ({"time_windows": windows} if any(windows) else {}), unit
 
 
-def _without_currency(column: _Column) -> _Column:
+def _bare(column: _Column, role: str) -> _Column:
+    """Prices without their currency."""
+    if role == SERVICE:
+        return column
     bare = iter(without_unit([cell for cell in column.cells if not is_blank(cell)] or [""]))
-    return column._replace(cells=["" if is_blank(cell) else next(bare) for cell in column.cells])
+    cells = ["" if is_blank(cell) else next(bare) for cell in column.cells]
+    return _Column(column.position, cells, column.unit if role == LATE else None)
 
 
-def _overlap(windows: list[tuple[Any, Any]]) -> bool:
-    """As those of several weekdays would, which are not meant as a choice."""
-    ordered = sorted(windows, key=lambda window: window[0] or 0)
-    return any(
-        closes is None or (opens or 0) < closes for (_, closes), (opens, _) in pairwise(ordered)
-    )
-
-
-def _has_clock(columns: Iterable[_Column]) -> bool:
-    return any(clock_minutes(cell) is not None for column in columns for cell in column.cells)
+def _as_days(column: _Column) -> _Column:
+    """Workbooks and pandas store a date as its midnight, but one that is due means the day."""
+    found = [_AT_MIDNIGHT.fullmatch(cell) for cell in column.cells]
+    if any(cell and not day for cell, day in zip(column.cells, found, strict=True)):
+        return column
+    return column._replace(cells=[day[1] if day else "" for day in found])
 
 
 def _split(body: Grid, column: _Column) -> Iterator[tuple[_Column, _Column]]:
@@ -116,40 +118,51 @@ def _split(body: Grid, column: _Column) -> Iterator[tuple[_Column, _Column]]:
         yield column._replace(cells=opens), column._replace(cells=closes)
 
 
-def _require_one_notation(body: Grid, column: _Column, has_clock: bool) -> None:
-    """Beside 09:30, a plain 11 could be an hour or a minute."""
-    for row, cell in enumerate(map(str.strip, column.cells)):
-        if has_clock and is_number(cell) and not column.unit and number(cell) not in (0, math.inf):
-            message = f"{cell!r:.40} stands among times of day: write it as hours:minutes too"
-            raise body.error(row, column.position, message)
-        if _WITHOUT_COLON.fullmatch(cell) and not has_clock:
-            doubt(f"line {body.lines[row]}: {cell!r} was read as a number; a time of day has a ':'")
-            return
-
-
-def _values(
-    body: Grid, column: _Column, decimal: str, scale: float, role: str
-) -> list[float | None]:
+def _parsed(body: Grid, column: _Column, decimal: str, role: str) -> _Column:
     is_price, may_be_infinite = role in (PRIZE, LATE), role not in (OPENS, SERVICE)
-    times: list[float | None] = []
+    values: list[Any] = []
     for row, cell in enumerate(column.cells):
-        time = None if is_price else clock_minutes(cell)
-        if time is None and not is_blank(cell):
-            time = number(cell, decimal) * scale
-            if math.isnan(time) and is_number(cell):
-                raise body.error(
-                    row, column.position, f"{cell.strip()!r:.40} lacks the decimal mark {decimal!r}"
-                )
-            if not (0 <= time < math.inf or (time == math.inf and may_be_infinite)):
-                noun, clock = ("price", "") if is_price else ("time", " or 09:30,")
-                message = f"is not a {noun}: write a number of at least 0,{clock} or nothing"
-                raise body.error(row, column.position, f"{cell.strip()!r:.40} {message}")
-        times.append(None if time == math.inf else time)
-    return times
+        if is_no_limit(cell) or (not is_price and is_time(cell) and not is_number(cell)):
+            values.append(None if is_no_limit(cell) else cell)
+            continue
+        if math.isnan(value := number(cell, decimal)) and is_number(cell):
+            raise body.not_a_number(row, column.position, decimal)
+        if not (0 <= value < math.inf or (value == math.inf and may_be_infinite)):
+            noun, forms = ("price", "") if is_price else ("time", " 09:30, 2026-03-02 09:30,")
+            message = f"is not a {noun}: write a number of at least 0,{forms} or nothing"
+            raise body.error(row, column.position, f"{cell.strip()!r:.40} {message}")
+        values.append(None if value == math.inf else value)
+    for cell in filter(_WITHOUT_COLON.fullmatch, column.cells if role in (OPENS, CLOSES) else ()):
+        line = body.lines[column.cells.index(cell)]
+        doubt(f"line {line}: {cell!r} was read as a number; a time of day has a ':'")
+        break
+    return column._replace(cells=values)
 
 
-def _clock(minutes: float | None) -> datetime.timedelta | float | None:
-    """In a form that tells `TSP` of a time of day, where Python has one."""
-    if minutes is None or minutes >= datetime.timedelta.max.days:
-        return minutes
-    return datetime.timedelta(minutes=minutes)
+def _require_one_notation(body: Grid, column: _Column, clock: Clock) -> None:
+    """Beside 09:30, a plain 11 could be an hour or a minute."""
+    for row, cell in enumerate(column.cells if clock.counts_minutes and not column.unit else ()):
+        if isinstance(cell, float) and cell:
+            message = f"'{cell:g}' stands among times of day: write it as hours:minutes too"
+            raise body.error(row, column.position, message)
+
+
+def _windows(
+    body: Grid, row: int, cells: tuple[Any, ...], ends: list[_Column], clock: Clock
+) -> list[tuple[Any, Any]] | None:
+    """The windows of one row, checked here so that a fault gets its line."""
+    windows, spans = [], []
+    for opens, closes, column in zip(cells[::2], cells[1::2], ends[1::2], strict=True):
+        if (opens, closes) != (None, None):
+            windows.append((opens, closes))
+            try:
+                spans.append(clock.window((opens, closes), "this window"))
+            except InputError as error:
+                raise body.error(row, column.position, str(error)) from None
+    # As those of several weekdays would, which are not meant as a choice.
+    if any(opens < closes for (_, closes), (opens, _) in pairwise(sorted(spans))):
+        doubt(
+            f"{body.place(row)}: its windows overlap, and were joined; any one of them will do",
+            "overlap",
+        )
+    return windows or None

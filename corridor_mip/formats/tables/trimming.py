@@ -8,24 +8,13 @@ from statistics import mode
 import numpy as np
 
 from corridor_mip.formats.files import doubt
-from corridor_mip.formats.text.cells import (
-    WITH_UNIT,
-    Exact,
-    is_blank,
-    is_number,
-    is_text,
-    is_total,
-    number,
-    trimmed,
-)
+from corridor_mip.formats.text.cells import is_total, trimmed
 from corridor_mip.formats.text.grid import SAMPLE_COLUMNS, Grid, filled, first_data_row
-from corridor_mip.formats.text.time_cells import AMONG_DURATIONS, duration_minutes
+from corridor_mip.notation.numbers import WITH_UNIT, Exact, is_blank, is_number, is_text, number
+from corridor_mip.notation.times import AMONG_DURATIONS, duration_minutes
+from corridor_mip.notation.units import ANY_UNIT
 
-_UNIT = re.compile(
-    r"\(\D*\)|\[\D*\]|[-°%$€£]|[ckm]?m|mi(les|n|ns|nutes)?|ft|kg|lbs?|h|hours|s|sec|days|usd|eur|"
-    r"units?|deg(rees)?(_\w+)?",
-    re.IGNORECASE,
-)
+_UNIT = re.compile(rf"\(\D*\)|\[\D*\]|[-°%$€£]|{ANY_UNIT}|units?|deg(rees)?(_\w+)?", re.IGNORECASE)
 _SUMMED_COLUMNS = 8
 _LARGEST = 1e290  # beyond this a sum could overflow
 
@@ -112,6 +101,12 @@ def without_matrix_margins(grid: Grid) -> Grid:
         header = trimmed(cells)
         if len(filled(header)) < 3:
             continue
+        if "" in (names := [name.strip() for name in header[3:]]):
+            gap = 3 + names.index("")
+            if not any(filled(cells[gap : gap + 1]) for cells in grid.sample):
+                doubt(f"the columns from {grid.margin + gap + 2} on stand apart, and were not used")
+                beside = {at for at, own in enumerate(grid.sample) if not filled(own[:gap])}
+                return without_matrix_margins(replace(grid.without(beside), end=grid.margin + gap))
         # A row of dashes is the tip of a triangle, unless it lacks the label that the next has.
         below, after = grid[row + 1][:SAMPLE_COLUMNS], grid[row + 2]
         has_words = any(map(is_text, below[1:]))

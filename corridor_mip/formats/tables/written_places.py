@@ -1,4 +1,4 @@
-"""Columns of coordinates that are no plain numbers, and what shows that numbers are degrees."""
+"""Columns of coordinates that are no plain numbers."""
 
 import re
 from collections.abc import Sequence
@@ -10,8 +10,6 @@ from corridor_mip.core.arrays import Floats
 from corridor_mip.core.errors import InputError
 from corridor_mip.formats.files import doubt
 from corridor_mip.formats.tables.headed_tables import Table
-from corridor_mip.formats.tables.time_columns import is_time_name
-from corridor_mip.formats.text.cells import is_blank, is_number, number
 from corridor_mip.formats.text.coordinate_cells import (
     LATITUDE,
     LONGITUDE,
@@ -20,7 +18,10 @@ from corridor_mip.formats.text.coordinate_cells import (
     pair,
 )
 from corridor_mip.formats.text.grid import TableOptions
-from corridor_mip.tours.problem.coordinate_names import axis_of
+from corridor_mip.notation.coordinate_names import axis_of
+from corridor_mip.notation.numbers import entries, is_number, lone_number
+from corridor_mip.notation.stop_columns import role_of
+from corridor_mip.tours.problem.traps import fits_globe, looks_like_degrees
 
 GLOBE = {LATITUDE: 90, LONGITUDE: 360}
 
@@ -31,7 +32,6 @@ _ORDERS: dict[str, list[str | None]] = {
 }
 _PLACE_NAME = re.compile(r"co-?ord|koord|loc|pos|point|geo|gps|wkt|place|lat|xy", re.IGNORECASE)
 _HEMISPHERES = ({"N", "S"}, {"E", "W"})
-_POINTS_JUDGED = 1000
 
 
 class Places(NamedTuple):
@@ -56,7 +56,7 @@ def written_columns(table: Table, named: list[int]) -> list[int]:
         return named if is_lettered or any(map(angle, cells)) else []
     if named:
         return []
-    columns = [at for at in range(len(table.sample)) if not is_time_name(table.name(at))]
+    columns = [at for at in range(len(table.sample)) if not role_of(table.name(at))]
     angles = [at for at in columns if _share(table, at, 1) or _has_letters_beside(table, at)]
     if len(angles) == 2:
         return angles
@@ -82,23 +82,6 @@ def written_places(table: Table, columns: list[int], options: TableOptions) -> P
     return Places(columns, np.column_stack(values), order)
 
 
-def looks_like_degrees(points: Floats, is_strict: bool) -> bool:
-    """Fractions that fit on the globe, and lie far from the origin or range as the world does."""
-    points = points[:: max(1, len(points) // _POINTS_JUDGED)]
-    if points.shape[1] != 2 or len(points) < 3 or not _fits_globe(points):
-        return False
-    if (points != points.round(3 if is_strict else 1)).mean() < 0.5:
-        return False
-    least, most = np.abs(points).min(axis=0), np.abs(points).max(axis=0)
-    is_regional = ((least > np.ptp(points, axis=0) * (3 if is_strict else 1)) & (least > 5)).any()
-    is_worldwide = points.min() < 0 and most.max() > 100 and most.min() < 75 and not is_strict
-    return bool(is_regional or is_worldwide)
-
-
-def _fits_globe(points: Floats) -> bool:
-    return bool((np.sort(np.abs(points).max(axis=0)) <= [90, 180]).all())
-
-
 def _is_place_name(table: Table, column: int) -> bool:
     return _PLACE_NAME.search(table.name(column)) is not None
 
@@ -107,19 +90,15 @@ def _has_degrees(table: Table, column: int) -> bool:
     return any(re.search(r"°|\.\d\d", cell) for cell in table.sample[column])
 
 
-def _entries(table: Table, column: int) -> list[str]:
-    return [cell for cell in table.sample[column] if not is_blank(cell)]
-
-
 def _share(table: Table, column: int, count: int) -> bool:
     """Whether most entries of a column clearly hold so many coordinates."""
-    entries = _entries(table, column)
-    return 2 * sum(coordinates_in(cell) == count for cell in entries) > len(entries)
+    cells = entries(table.sample[column])
+    return 2 * sum(coordinates_in(cell) == count for cell in cells) > len(cells)
 
 
 def _holds_pairs(table: Table, column: int, is_expected: bool) -> bool:
-    entries = [cell for cell in _entries(table, column) if is_expected and not is_number(cell)]
-    are_pairs = 2 * sum(pair(cell) is not None for cell in entries) > len(table.sample[column])
+    cells = [cell for cell in entries(table.sample[column]) if is_expected and not is_number(cell)]
+    are_pairs = 2 * sum(pair(cell) is not None for cell in cells) > len(table.sample[column])
     return are_pairs or _share(table, column, 2)
 
 
@@ -136,7 +115,7 @@ def _angles(table: Table, column: int) -> tuple[list[float], str | None]:
     values, axis = [], None
     for row, parts in enumerate(zip(*table.cells([column, beside]).values(), strict=True)):
         cell = "".join(parts).strip()
-        value, own_axis = angle(cell) or (number(cell, "," if "," in cell else "."), None)
+        value, own_axis = angle(cell) or (lone_number(cell), None)
         if not np.isfinite(value):
             message = f"{cell!r:.40} is not a coordinate, such as 53.55, 53.55°N or 53°33'N"
             raise table.body.error(row, column, message)
@@ -171,7 +150,7 @@ def _order(
         if re.search(pattern, table.name(column), re.IGNORECASE) and not is_x_first:
             return axes
     if options.metric is None:
-        is_on_globe = _fits_globe(points) and (points != points.round(1)).mean() >= 0.5
+        is_on_globe = fits_globe(points) and (points != points.round(1)).mean() >= 0.5
     else:
         is_on_globe = options.metric in ("great_circle", "geo")
     if not is_on_globe:

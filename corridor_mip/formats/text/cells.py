@@ -1,9 +1,8 @@
-"""Numbers as people write them in the cells of a table."""
+"""Many cells at once: their numbers, and the decimal mark that they share."""
 
 import math
 import re
 from collections.abc import Iterable, Sequence
-from functools import lru_cache
 
 import numpy as np
 
@@ -12,20 +11,9 @@ from corridor_mip.core.errors import InputError
 from corridor_mip.core.jit import is_worth_compiling
 from corridor_mip.formats.files import doubt
 from corridor_mip.formats.text.decimal_kernel import plain_decimals
+from corridor_mip.notation.numbers import Exact, is_number, number
 
-WITH_UNIT = re.compile(r"\s*+([$€£¥₹]?)\s*+([-+]?\d[\d.,]*+)\s*+([$€£¥₹]|[a-zA-Z]{0,7})\s*")
-
-_BLANKS = {"", "-", "--", "---", "–", "—", "−", "x", "×", "*", "nan", "na", "n/a", "null", "none"}
 _CELLS_WORTH_A_KERNEL = 1000
-_GROUPING = " \u00a0\u202f\u2009'’"
-_NUMBER = {
-    point: re.compile(
-        rf"[-+]?(?:[1-9]\d{{0,2}}(?:[{other}{_GROUPING}]\d{{3}})+|\d*)"
-        rf"(?:[{point}]\d*)?(?:[eE][-+]?\d+)?"
-    )
-    for point, other in (".,", ",.")
-}
-_TO_PLAIN = {point: str.maketrans(point, ".", other + _GROUPING) for point, other in (".,", ",.")}
 _TOTAL = re.compile(
     r"(grand |row |column )?(totals?|sum|summe|suma|gesamt|totale|totaal|итого|合计|"
     r"average|mean):?",
@@ -34,38 +22,10 @@ _TOTAL = re.compile(
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 
 
-class Exact(str):
-    """A number that a file stores as one, so that its point is a decimal mark in any language."""
-
-    __slots__ = ()
-
-
-def cell_of(value: object) -> str:
-    """A value from a workbook or from JSON, as a cell."""
-    return "" if value is None else Exact(value) if type(value) is float else str(value)
-
-
 def has_written_marks(rows: Iterable[Sequence[str]]) -> bool:
     """Whether a number is stored as text, with a point or a comma that has to be interpreted."""
     texts = (cell for cells in rows for cell in cells if type(cell) is not Exact)
     return any(("." in cell or "," in cell) and is_number(cell) for cell in texts)
-
-
-def number(cell: str, decimal: str = ".") -> float:
-    """The cell's value, or NaN if it holds no number."""
-    if type(cell) is Exact:
-        return float(cell)
-    text = cell.strip().replace("\N{MINUS SIGN}", "-").replace("∞", "inf").removesuffix("°")
-    if not text:
-        return math.nan
-    if _NUMBER[decimal].fullmatch(text):
-        text = text.translate(_TO_PLAIN[decimal])
-    elif text.lower().lstrip("+") not in ("inf", "infinity"):
-        return math.nan
-    try:
-        return float(text)
-    except ValueError:
-        return math.nan
 
 
 def numbers(cells: Sequence[str], decimal: str) -> Floats:
@@ -89,20 +49,6 @@ def _by_numpy(cells: Sequence[str], decimal: str) -> Floats:
         except ValueError:
             pass
     return np.array([number(cell, decimal) for cell in cells], dtype=np.float64)
-
-
-@lru_cache(maxsize=4096, typed=True)  # each kind of table asks about the same first rows
-def is_number(cell: str) -> bool:
-    return not (math.isnan(number(cell, ".")) and math.isnan(number(cell, ",")))
-
-
-def is_blank(cell: str) -> bool:
-    """Whether the cell is empty, or holds a mark such as a dash that says so."""
-    return cell.strip().lower() in _BLANKS
-
-
-def is_text(cell: str) -> bool:
-    return not is_blank(cell) and not is_number(cell)
 
 
 def is_numbering(cells: Sequence[str]) -> bool:

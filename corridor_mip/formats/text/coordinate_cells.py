@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from corridor_mip.formats.text.cells import is_number
+from corridor_mip.notation.numbers import is_number
 
 LATITUDE, LONGITUDE = "latitude", "longitude"
 

@@ -8,10 +8,10 @@ from itertools import chain, islice
 from operator import methodcaller
 
 from corridor_mip.core.errors import InputError
-from corridor_mip.formats.text.cells import is_number, is_text
 from corridor_mip.formats.text.coordinate_cells import coordinates_in
 from corridor_mip.formats.text.grid import SAMPLE_ROWS, Grid, filled
-from corridor_mip.formats.text.time_cells import duration_minutes
+from corridor_mip.notation.numbers import is_number, is_text
+from corridor_mip.notation.times import duration_minutes
 
 SPACES = " "
 _DELIMITERS = "\t;|,"  # a tie goes to the first, as a comma may be a decimal mark

@@ -7,15 +7,9 @@ from typing import Any, Self
 
 from corridor_mip.core.errors import InputError
 from corridor_mip.formats.files import doubt
-from corridor_mip.formats.text.cells import (
-    decimal_mark,
-    is_blank,
-    is_number,
-    is_text,
-    number,
-    trimmed,
-)
+from corridor_mip.formats.text.cells import decimal_mark, trimmed
 from corridor_mip.formats.text.coordinate_cells import coordinates_in
+from corridor_mip.notation.numbers import is_blank, is_number, is_text, number
 
 SAMPLE_ROWS = 40
 SAMPLE_COLUMNS = 200
@@ -112,7 +106,7 @@ class Grid:
         return self.error(row, column, fault + advice)
 
 
-def filled(cells: list[str]) -> list[str]:
+def filled(cells: Iterable[str]) -> list[str]:
     return [cell.strip() for cell in cells if cell.strip()]
 
 

@@ -10,8 +10,9 @@ from typing import Any
 
 from corridor_mip.core.errors import CorridorError, InputError
 from corridor_mip.formats.files import doubt, require_byte_count
-from corridor_mip.formats.text.cells import cell_of, has_written_marks, is_number, is_total
+from corridor_mip.formats.text.cells import has_written_marks, is_total
 from corridor_mip.formats.text.grid import Grid, filled
+from corridor_mip.notation.numbers import cell_of, is_number
 
 _ZIP = b"PK\x03\x04"
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"

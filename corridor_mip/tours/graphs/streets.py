@@ -10,7 +10,7 @@ import numpy as np
 
 from corridor_mip.core.arrays import Floats, Ints
 from corridor_mip.core.errors import InputError
-from corridor_mip.tours.problem.coordinate_names import coordinate_columns
+from corridor_mip.notation.coordinate_names import coordinate_columns
 from corridor_mip.tours.problem.inputs import require_size
 
 _DISTANCES_PER_BATCH = 2**22  # a city's streets times its stops would not fit in memory at once

@@ -7,17 +7,12 @@ import numpy as np
 
 from corridor_mip.core.arrays import Floats, Ints, real_number
 from corridor_mip.core.errors import InputError
+from corridor_mip.notation.clock import Clock, clock_of
+from corridor_mip.notation.times import is_absent
 from corridor_mip.tours.problem.cities import Cities
 from corridor_mip.tours.problem.day import MEASURES, Day
-from corridor_mip.tours.problem.time_inputs import (
-    closes_early,
-    is_absent,
-    is_collection,
-    minutes_of,
-    per_city,
-    time_of,
-    windows_from,
-)
+from corridor_mip.tours.problem.time_inputs import is_collection, per_city
+from corridor_mip.tours.problem.window_inputs import Shift, listed_windows, windows_from
 
 
 def prices_from(cities: Cities, given: Any, name: str, noun: str) -> Floats:
@@ -35,6 +30,7 @@ def day_from(
     cities: Cities,
     nodes: int,
     prizes: Floats,
+    start: int | None,
     *,
     time_windows: Any = None,
     late_costs: Any = None,
@@ -42,15 +38,16 @@ def day_from(
     max_duration: Any = None,
     breaks: Any = None,
     minimize: str = "cost",
-) -> tuple[Day, bool]:
-    """The day, and whether it has times of day. A node past the cities is an open path's depot."""
+) -> tuple[Day, Clock]:
+    """The day, and the clock of its times. A node past the cities is an open path's depot."""
     if not isinstance(minimize, str) or minimize not in MEASURES:
         names = ", ".join(map(repr, MEASURES[:-1]))
         raise InputError(f"minimize must be {names} or {MEASURES[-1]!r}, not {minimize!r}")
     if late_costs is not None and time_windows is None:
         raise InputError("late_costs needs time_windows, which say when a city is late")
-    first_window, windows, has_clock = windows_from(cities, time_windows, nodes)
-    pauses, are_times_of_day = _breaks(breaks)
+    listed, rests = listed_windows(cities, time_windows), _listed_breaks(breaks)
+    clock = clock_of(listed, [rest[:2] for rest in rests])
+    first_window, windows, shift = windows_from(cities, listed, nodes, start, clock)
     depot = np.full(nodes - cities.count, math.inf)
     is_endless = max_duration is None or (
         isinstance(max_duration, float) and max_duration == math.inf
@@ -61,11 +58,11 @@ def day_from(
         late_costs=np.append(prices_from(cities, late_costs, "late_costs", "late cost"), depot),
         first_window=first_window,
         windows=windows,
-        breaks=pauses,
+        breaks=_breaks(rests, clock, shift),
         max_cost=math.inf if max_cost is None else real_number(max_cost, "max_cost"),
-        max_duration=math.inf if is_endless else time_of(max_duration, "max_duration"),
+        max_duration=math.inf if is_endless else clock.duration(max_duration, "max_duration"),
     )
-    return day, has_clock or are_times_of_day
+    return day, clock
 
 
 def binding_pairs(precedences: Ints, prizes: Floats) -> Ints:
@@ -74,7 +71,7 @@ def binding_pairs(precedences: Ints, prizes: Floats) -> Ints:
     return precedences[(prizes[precedences] == math.inf).all(axis=1) | is_loop]
 
 
-def _breaks(given: Any) -> tuple[Floats, bool]:
+def _listed_breaks(given: Any) -> list[list[Any]]:
     form = "(earliest start, latest start, length)"
     given = () if given is None else given
     if isinstance(given, str) or not is_collection(given):
@@ -82,18 +79,24 @@ def _breaks(given: Any) -> tuple[Floats, bool]:
     entries = list(given)
     if len(entries) == 3 and not any(map(_is_row, entries)):
         entries = [entries]
-    breaks, has_clock = np.zeros((len(entries), 3)), False
+    entries = [list(entry) if _is_row(entry) else entry for entry in entries]
     for number, entry in enumerate(entries):
+        if not _is_row(entry) or len(entry) != 3:
+            raise InputError(f"breaks[{number}] must be {form}, not {entry!r:.60}")
+    return entries
+
+
+def _breaks(entries: list[list[Any]], clock: Clock, shift: Shift) -> Floats:
+    breaks = np.zeros((len(entries), 3))
+    for number, (*ends, length) in enumerate(entries):
         name = f"breaks[{number}]"
-        if not _is_row(entry) or len(entry := list(entry)) != 3:
-            raise InputError(f"{name} must be {form}, not {entry!r:.60}")
-        earliest, latest, _ = breaks[number] = [time_of(time, name) for time in entry]
-        has_clock |= any(minutes_of(time) is not None for time in entry[:2])
-        if earliest > latest:
-            raise InputError(f"the start of {name} {closes_early(earliest, latest, has_clock)}")
-        if latest < breaks[:number, 0].max(initial=0.0):
+        for end in ends:  # unlike a window, a break needs both
+            clock.time(end, name)
+        starts = clock.window(ends, f"the start of {name}")
+        breaks[number] = [*shift.placed(starts, ends), clock.duration(length, name)]
+        if breaks[number, 1] < breaks[:number, 0].max(initial=0.0):
             raise InputError(f"breaks are taken in their order, but {name} is due before its turn")
-    return breaks, has_clock
+    return breaks
 
 
 def _is_row(value: Any) -> bool:

@@ -1,13 +1,15 @@
 """Turns lists, arrays, frames and dicts into a checked matrix or array of points."""
 
 from collections.abc import Hashable, Mapping, Sized
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from corridor_mip.core.arrays import LARGEST_EXACT_INTEGER, Floats, float_array
-from corridor_mip.core.errors import InputError, LimitError
-from corridor_mip.tours.problem.coordinate_names import coordinate_columns
+from corridor_mip.core.errors import InputError, LimitError, warn
+from corridor_mip.notation.coordinate_names import coordinate_columns
+from corridor_mip.notation.stop_columns import role_of
+from corridor_mip.notation.vocabulary import is_no_coordinate
 
 Labels = list[Hashable] | None
 
@@ -16,6 +18,13 @@ MOST_POINTS = 10_000_000
 # Sums over a tour, and the penalties derived from them, must not overflow.
 _LARGEST_COST = 1e290
 _ROWS_PER_BLOCK = 256
+
+
+class Points(NamedTuple):
+    coordinates: Floats
+    labels: Labels
+    is_geographic: bool  # the columns are named latitude and longitude
+    others: Any  # the rest of a frame, or None
 
 
 def require_size(count: int, is_matrix: bool) -> None:
@@ -36,7 +45,7 @@ def matrix_from(source: Any) -> tuple[Floats, Labels]:
     if isinstance(source, Sized) and getattr(source, "ndim", 1) > 0:
         require_size(len(source), is_matrix=True)
     labels = None
-    if _is_frame(source):
+    if is_frame(source):
         source, labels = _aligned(source)
     matrix = float_array(source, "matrix")
     if matrix.size == 0:
@@ -77,24 +86,21 @@ def is_symmetric(matrix: Floats) -> bool:
     )
 
 
-def points_from(source: Any, is_on_globe: bool) -> tuple[Floats, Labels, bool]:
-    """The points, their labels, and whether their columns are named latitude and longitude.
-
-    On the globe, the columns x and y of a frame are the longitude and the latitude.
-    """
+def points_from(source: Any, is_on_globe: bool) -> Points:
+    """On the globe, the columns x and y of a frame are the longitude and the latitude."""
     if isinstance(source, Sized) and getattr(source, "ndim", 1) > 0:
         require_size(len(source), is_matrix=False)
-    labels, is_geographic = None, False
+    labels, is_geographic, others = None, False, None
     if isinstance(source, Mapping):
         labels, source = list(source), list(source.values())
-    elif _is_frame(source):
-        source, labels, is_geographic = _frame_points(source, is_on_globe)
+    elif is_frame(source):
+        source, labels, is_geographic, others = _frame_points(source, is_on_globe)
     points = float_array(source, "points")
     if points.ndim == 1:
         points = points[:, np.newaxis]
     if points.ndim != 2 or points.size == 0:
         raise InputError(f"points need one row of coordinates per city, not shape {points.shape}")
-    return points, labels, is_geographic
+    return Points(points, labels, is_geographic, others)
 
 
 def row_blocks(matrix: Floats) -> list[tuple[int, Floats]]:
@@ -110,7 +116,7 @@ def _longest_tour(matrix: Floats) -> float:
     )
 
 
-def _is_frame(source: Any) -> bool:
+def is_frame(source: Any) -> bool:
     return hasattr(source, "columns") and hasattr(source, "iloc")
 
 
@@ -143,7 +149,7 @@ def _aligned(frame: Any) -> tuple[Any, Labels]:
     raise InputError(f"the frame's columns cannot be matched to its rows: {cause}")
 
 
-def _frame_points(frame: Any, is_on_globe: bool) -> tuple[Any, Labels, bool]:
+def _frame_points(frame: Any, is_on_globe: bool) -> Points:
     labels = None if _is_numbering(list(frame.index)) else list(frame.index)
     text = frame.select_dtypes(exclude="number")
     named = coordinate_columns(list(frame.columns))
@@ -152,6 +158,13 @@ def _frame_points(frame: Any, is_on_globe: bool) -> tuple[Any, Labels, bool]:
         text = text.drop(columns=coordinates.columns, errors="ignore")
     elif text.shape[1] == 1 and frame.columns[0] == text.columns[0]:
         coordinates = frame.iloc[:, 1:]
-    if labels is None and text.shape[1] > 0:
-        labels = list(text.iloc[:, 0])
-    return _values_of(coordinates), labels, named is not None and named.is_geographic
+    others = frame.drop(columns=coordinates.columns)
+    if not named and (strays := [name for name in coordinates if is_no_coordinate(str(name))]):
+        warn(f"the column {strays[0]!r} was taken as a coordinate: pass only the coordinates")
+    names = [name for name in text if not role_of(str(name))]
+    if labels is None and names:
+        labels, others = (
+            list(text.loc[:, names].iloc[:, 0]),
+            others.drop(columns=names[0], errors="ignore"),
+        )
+    return Points(_values_of(coordinates), labels, bool(named and named.is_geographic), others)

@@ -26,7 +26,7 @@ class DayOptions(TypedDict, total=False):
     time_windows: Any
     service_times: Any
     travel_times: Any
-    speed: float | None
+    speed: float | str | None
     minimize: str
     prizes: Any
     late_costs: Any
@@ -87,17 +87,19 @@ class RouteProblem:
         """The times at each stop of ``check(tour)``, and last at the return if there is one.
 
         Each is a dict of ``city``, ``arrival``, ``wait``, ``begin`` and ``departure``. With times
-        of day they are minutes since midnight. A tour that misses a window gets its times too.
+        of day they are minutes since midnight. With dates they are `datetime` objects, and the
+        wait is in minutes. A tour that misses a window gets its times too.
 
         The first ``begin`` is when the route leaves. Under `late_costs` each also has ``late``.
         Under `breaks` it has ``breaks``: the ``[begin, end]`` of each on the way to that stop.
         """
         if self._times is None:
             raise InputError("this route has no times: give it time_windows, or service_times")
-        timing = self._times.timing
-        rows = schedule_of(timing, self._times.day, cycle_of(self, tour))
-        if timing.is_whole and rows[-1]["departure"] < np.inf:
-            return [{name: _as_whole(value) for name, value in row.items()} for row in rows]
+        rows, clock = numeric_schedule(self, self._times, tour), self._times.clock
+        for row in rows if clock.form == "date" else ():
+            row |= {name: clock.moment(row[name]) for name in ("arrival", "begin", "departure")}
+            if "breaks" in row:
+                row["breaks"] = [list(map(clock.moment, span)) for span in row["breaks"]]
         return rows
 
     def __repr__(self) -> str:
@@ -132,7 +134,7 @@ class RouteProblem:
         prizes: Any = None,
         service_times: Any = None,
         travel_times: Any = None,
-        speed: float | None = None,
+        speed: float | str | None = None,
         **rules: Any,
     ) -> None:
         for name in rules.keys() - RouteOptions.__annotations__.keys():
@@ -155,6 +157,7 @@ class RouteProblem:
         worth = prices_from(cities, prizes, "prizes", "prize")
         has_limits = rules.get("max_cost") is not None or rules.get("minimize", "cost") != "cost"
         has_day = has_times or has_limits or bool((worth < np.inf).any())
+        self._assumes_depot = closed and self.start is None and has_times
         if closed and self.start is None and has_day:
             self.start = 0 if has_times else consistency.default_start(self.size, order)
         self._prizes, worth = worth, worth.copy()
@@ -162,12 +165,10 @@ class RouteProblem:
         worth[[*ends, *arcs.ravel(), *edges.ravel()]] = np.inf
         day, self._times = None, None
         if has_day:
-            day, has_clock = day_from(cities, nodes, worth, **rules)
+            day, clock = day_from(cities, nodes, worth, self.start, **rules)
             if has_times:
                 home = self.start if closed else None
-                self._times = times_from(
-                    cities, costs, has_whole_costs, home, day, has_clock, **travel
-                )
+                self._times = times_from(cities, costs, has_whole_costs, home, day, clock, **travel)
         consistency.require_consistent(
             cities, self.start, self.end, self.closed, binding_pairs(order, worth), arcs, edges
         )
@@ -212,6 +213,14 @@ def _traits_of(day: Day) -> dict[str, bool]:
         "breaks": len(day.breaks) > 0,
         f"least {day.measure}": day.measure in ("duration", "penalties"),
     }
+
+
+def numeric_schedule(tsp: RouteProblem, times: Times, tour: Any) -> list[dict[str, Any]]:
+    """`TSP.schedule`, with dates as numbers on the route's clock."""
+    rows = schedule_of(times.timing, times.day, cycle_of(tsp, tour))
+    if times.timing.is_whole and rows[-1]["departure"] < np.inf:
+        return [{name: _as_whole(value) for name, value in row.items()} for row in rows]
+    return rows
 
 
 def _as_whole(value: Any) -> Any:
@@ -272,6 +281,11 @@ def describe(tsp: RouteProblem, node: int) -> str:
 def stated_prizes(tsp: RouteProblem) -> Floats:
     """Also those of the cities that the route has to visit. Infinite where none was given."""
     return tsp._prizes.copy()
+
+
+def assumes_depot(tsp: RouteProblem) -> bool:
+    """Whether a tour with times starts at the first city only because no start was named."""
+    return tsp._assumes_depot
 
 
 def times_of(tsp: RouteProblem) -> Times | None:

@@ -1,25 +1,29 @@
-"""Checks the windows, service times and travel times that a user gives."""
+"""Checks the service times and travel times that a user gives, and joins them to the windows."""
 
-import datetime
 import math
-import re
-from collections.abc import Iterable, Mapping, Set
-from contextlib import suppress
-from numbers import Real
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from corridor_mip.core.arrays import LARGEST_EXACT_INTEGER, Floats, Ints, real_number
+from corridor_mip.core.arrays import LARGEST_EXACT_INTEGER, Floats, real_number
 from corridor_mip.core.errors import InputError
+from corridor_mip.notation.clock import Clock
+from corridor_mip.notation.times import is_absent
+from corridor_mip.notation.units import KILOMETRE, MINUTE, speed_of
 from corridor_mip.tours.problem import inputs
 from corridor_mip.tours.problem.cities import Cities
-from corridor_mip.tours.problem.costs import MATRIX, UNROUNDED, Costs, arc_costs, plain_costs
+from corridor_mip.tours.problem.costs import (
+    GEO,
+    GREAT_CIRCLE,
+    MATRIX,
+    UNROUNDED,
+    Costs,
+    arc_costs,
+    plain_costs,
+)
 from corridor_mip.tours.problem.day import GRACE, Day
 from corridor_mip.tours.problem.timing import Timing
-
-MINUTES_PER_DAY = 24 * 60
-_CLOCK = re.compile(r"\s*(\d{1,9})(?::([0-5]\d)(?::([0-5]\d))?)?\s*(?:([ap])\.?m\.?)?\s*", re.I)
 
 
 class Times(NamedTuple):
@@ -27,50 +31,13 @@ class Times(NamedTuple):
 
     windows: Floats  # (cities, 2): the first opening and the last closing
     day: Day
-    has_clock: bool  # windows were times of day, so that times are minutes since midnight
+    clock: Clock
     timing: Timing
     can_bind: bool  # False if every route is on time, and time is not the objective
 
     @property
     def has_windows(self) -> bool:
         return bool((self.windows != [0, math.inf]).any())
-
-    def text(self, time: float) -> str:
-        return clock_text(time) if self.has_clock else f"{time:.10g}"
-
-
-def minutes_of(value: Any) -> float | None:
-    """The minutes in "9:30", "2:15 pm", a time of day or a duration. None for anything else."""
-    if isinstance(value, datetime.time):
-        return 60 * value.hour + value.minute + (value.second + value.microsecond / 1e6) / 60
-    if isinstance(value, datetime.timedelta):
-        return value.total_seconds() / 60
-    if isinstance(value, np.timedelta64):
-        return float(value / np.timedelta64(1, "m"))
-    clock = _CLOCK.fullmatch(value) if isinstance(value, str) else None
-    if clock is None or not (clock[2] or clock[4]):
-        return None
-    hours = int(clock[1])
-    if clock[4]:
-        if not 1 <= hours <= 12:
-            return None
-        hours = hours % 12 + 12 * (clock[4].lower() == "p")
-    return 60 * hours + int(clock[2] or 0) + int(clock[3] or 0) / 60
-
-
-def clock_text(minutes: float) -> str:
-    """As "09:30", with seconds if there are any. The hours go on past 24."""
-    if not math.isfinite(minutes):
-        return str(minutes)
-    whole, seconds = divmod(round(60 * minutes), 60)
-    return f"{whole // 60:02}:{whole % 60:02}" + (f":{seconds:02}" if seconds else "")
-
-
-def closes_early(opens: float, closes: float, is_clock: bool) -> str:
-    """How a message goes on about a window whose ends are the wrong way round."""
-    show = clock_text if is_clock else "{:.10g}".format
-    hint = f"; for the next day, write {show(closes + MINUTES_PER_DAY)}" if is_clock else ""
-    return f"closes at {show(closes)}, before it opens at {show(opens)}{hint}"
 
 
 def in_city_order(cities: Cities, travel_times: Floats, labels: list[Any] | None) -> Floats:
@@ -89,17 +56,17 @@ def times_from(
     has_whole_costs: bool,
     home: int | None,
     day: Day,
-    has_clock: bool,
+    clock: Clock,
     *,
     service_times: Any = None,
     travel_times: Any = None,
-    speed: float | None = None,
+    speed: float | str | None = None,
 ) -> Times:
     """`home` is None on an open path, which has a depot."""
     windows = np.column_stack([day.opens, day.due])[: cities.count]
     hard = np.where(day.is_soft, math.inf, day.due)[: cities.count]
-    service = _service(cities, service_times)
-    travel, pace, is_whole = _travel(cities, costs, has_whole_costs, travel_times, speed)
+    service = _service(cities, service_times, clock)
+    travel, pace, is_whole = _travel(cities, costs, has_whole_costs, travel_times, speed, clock)
     slowest = _longest_distance(travel) / pace
     last_opening = np.append(day.windows[:, 0], day.breaks[:, 0]).max()
     horizon = last_opening + service.sum() + day.breaks[:, 2].sum() + cities.count * slowest
@@ -129,72 +96,34 @@ def times_from(
     lacks_arcs = travel is not costs and bool(np.isinf(travel.table).any())
     is_timed = timing.minimizes_finish or not day.has_plain_times
     can_bind = is_timed or lacks_arcs or bool(hard.min() < horizon)
-    return Times(windows, day, has_clock, timing, can_bind)
+    return Times(windows, day, clock, timing, can_bind)
 
 
-def windows_from(cities: Cities, given: Any, nodes: int) -> tuple[Ints, Floats, bool]:
-    """The windows of all nodes in compressed rows, and whether any is a time of day."""
-    rows, has_clock = [[[0.0, math.inf]]] * nodes, False
-    for city, entry in per_city(cities, given, "time_windows", "a pair (opens, closes)"):
-        if is_absent(entry):
-            continue
-        name = f"the window of {cities.describe(city)}"
-        is_list = _is_ordered(entry) and len(entry) > 0 and all(map(_is_ordered, entry))
-        pairs = list(entry) if is_list else [entry]
-        if is_list:  # an empty pair beside others only pads a table
-            pairs = [pair for pair in pairs if not all(map(is_absent, pair))] or pairs[:1]
-        windows = [_window(each, name) for each in pairs]
-        rows[city] = _merged([ends for ends, _ in windows])
-        has_clock |= any(is_clock for _, is_clock in windows)
-    first = np.cumsum([0, *map(len, rows)])
-    return first, np.array([window for row in rows for window in row]), has_clock
-
-
-def _window(given: Any, name: str) -> tuple[list[float], bool]:
-    if not _is_ordered(given) or len(given) != 2:
-        raise InputError(
-            f"{name} must be a pair (opens, closes), or a list of pairs, not {given!r:.60}"
-        )
-    is_clock = any(not is_absent(end) and minutes_of(end) is not None for end in given)
-    window = [0.0, math.inf]
-    for side, end in enumerate(given):
-        if not is_absent(end) and not _is_unlimited(end, side):
-            window[side] = time_of(end, name)
-    if window[0] > window[1]:
-        raise InputError(f"{name} {closes_early(window[0], window[1], is_clock)}")
-    return window, is_clock
-
-
-def _merged(windows: list[list[float]]) -> list[list[float]]:
-    merged: list[list[float]] = []
-    for opens, closes in sorted(windows):
-        if merged and opens <= merged[-1][1]:
-            merged[-1][1] = max(merged[-1][1], closes)
-        else:
-            merged.append([opens, closes])
-    return merged
-
-
-def _service(cities: Cities, given: Any) -> Floats:
+def _service(cities: Cities, given: Any, clock: Clock) -> Floats:
     if given is not None and (isinstance(given, str) or not is_collection(given)):
-        return np.full(cities.count, time_of(given, "service_times"))
+        return np.full(cities.count, clock.duration(given, "service_times"))
     service = np.zeros(cities.count)
     for city, time in per_city(cities, given, "service_times", "a number"):
         if not is_absent(time):
-            service[city] = time_of(time, f"the service time of {cities.describe(city)}")
+            service[city] = clock.duration(time, f"the service time of {cities.describe(city)}")
     return service
 
 
 def _travel(
-    cities: Cities, costs: Costs, has_whole_costs: bool, matrix: Any, speed: float | None
+    cities: Cities, costs: Costs, has_whole_costs: bool, matrix: Any, speed: Any, clock: Clock
 ) -> tuple[Costs, float, bool]:
     """The distances, the speed, and whether their quotients are whole."""
     if matrix is not None and speed is not None:
         raise InputError("pass either travel_times= or speed=, not both")
+    metres = KILOMETRE if costs.kind in (GREAT_CIRCLE, GEO) else None
+    if isinstance(speed, str):
+        speed = speed_of(speed).in_units(metres, clock.unit)
+    elif speed is None and matrix is None and metres:
+        speed = clock.unit / MINUTE
     if speed is not None and not 0 < real_number(speed, "speed") < math.inf:
         raise InputError(f"speed must be a finite number above 0, not {speed!r}")
     if matrix is not None:
-        table = _travel_matrix(cities, matrix)
+        table = _travel_matrix(cities, matrix, clock)
         costs = plain_costs(MATRIX, UNROUNDED, table)
         has_whole_costs = inputs.has_whole_costs(table)
     if costs.kind == MATRIX and costs.table.min() < 0:
@@ -207,7 +136,10 @@ def _travel(
     return costs, float(speed or 1), has_whole_costs and speed in (None, 1)
 
 
-def _travel_matrix(cities: Cities, matrix: Any) -> Floats:
+def _travel_matrix(cities: Cities, matrix: Any, clock: Clock) -> Floats:
+    if isinstance(matrix, np.ndarray) and matrix.dtype.kind == "m":
+        seconds = np.where(np.isnat(matrix), math.inf, matrix / np.timedelta64(1, "s"))
+        matrix = seconds / clock.unit
     try:
         table, labels = inputs.matrix_from(matrix)
     except InputError as error:
@@ -254,36 +186,5 @@ def _labelled_cities(cities: Cities, labels: list[Any], name: str) -> list[int]:
     return indices
 
 
-def _is_ordered(value: Any) -> bool:
-    is_ordered = is_collection(value) and not isinstance(value, str | bytes | Mapping | Set)
-    return is_ordered and hasattr(value, "__len__")
-
-
-def _is_unlimited(end: Any, side: int) -> bool:
-    return isinstance(end, float | np.floating) and end == (-math.inf, math.inf)[side]
-
-
 def is_collection(value: Any) -> bool:
     return isinstance(value, Iterable) and getattr(value, "ndim", 1) > 0
-
-
-def is_absent(value: Any) -> bool:
-    """None, or the way in which NumPy, pandas or a spreadsheet leaves a cell empty."""
-    if isinstance(value, str):
-        return not value.strip()
-    is_nan = isinstance(value, float | np.floating) and math.isnan(value)
-    is_nan = is_nan or (isinstance(value, np.timedelta64) and bool(np.isnat(value)))
-    return value is None or is_nan or type(value).__name__ in ("NAType", "NaTType")
-
-
-def time_of(value: Any, name: str) -> float:
-    time = minutes_of(value)
-    if time is None and isinstance(value, Real) and not isinstance(value, bool):
-        with suppress(OverflowError):
-            time = float(value)
-    if time is None or not 0 <= time < math.inf:
-        raise InputError(
-            f"{name} has {value!r:.60}, but a time is a finite number of at least 0, "
-            "or hours and minutes such as '09:30'"
-        )
-    return time

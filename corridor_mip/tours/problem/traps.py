@@ -1,14 +1,12 @@
 """Warns of input that is valid, but seldom means what its author thinks. Nothing is changed."""
 
-import sys
-import warnings
 from collections.abc import Iterator, Mapping
-from types import FrameType
 from typing import Any
 
 import numpy as np
 
 from corridor_mip.core.arrays import Floats
+from corridor_mip.core.errors import warn
 from corridor_mip.tours.problem import costs as kinds
 from corridor_mip.tours.problem.cities import Cities
 from corridor_mip.tours.problem.inputs import row_blocks
@@ -18,6 +16,7 @@ from corridor_mip.tours.problem.metrics import METRICS
 _MANY_ZEROS = 0.1  # of the arcs; in a large matrix, two for each city are many too
 _MANY_ROUNDED = 0.25  # of the distances; in the unit square, just under half round to 0
 _SAMPLED_CITIES = 40
+_POINTS_JUDGED = 1000
 
 
 def doubt_matrix(matrix: Floats) -> None:
@@ -33,7 +32,7 @@ def doubt_matrix(matrix: Floats) -> None:
         ("below", not any(row[:at].any() for at, row in enumerate(matrix))),
     ):
         if is_empty:
-            _warn(
+            warn(
                 f"all costs {side} the diagonal are 0, so those arcs are free; if the matrix is "
                 "one triangle of symmetric costs, pass matrix + matrix.T"
             )
@@ -43,7 +42,7 @@ def doubt_matrix(matrix: Floats) -> None:
     if zeros < _MANY_ZEROS * arcs and _commonest_cost(matrix) != 0:  # one of a few small costs
         return
     if zeros - _arcs_within_places(matrix) >= many:
-        _warn(
+        warn(
             f"{zeros:,} of the {arcs:,} costs off the diagonal are 0, so those arcs are free; "
             "if 0 means no road, write inf in its place, or read the file with missing=0"
         )
@@ -54,7 +53,7 @@ def doubt_points(points: Floats, name: str) -> None:
     metric = METRICS[name]
     if metric.kind == kinds.GEO:
         for point, axis in np.argwhere(np.abs(points) > [90, 180])[:1]:
-            _warn(
+            warn(
                 f"the metric geo takes latitude and then longitude, but point {point} has the "
                 f"{('latitude', 'longitude')[axis]} {points[point, axis]:g}, which is off the "
                 "globe; "
@@ -69,11 +68,37 @@ def doubt_points(points: Floats, name: str) -> None:
         distances = _sample_of_distances(points, metric.kind)
         if len(distances) and (share := (distances < limit).mean()) >= _MANY_ROUNDED:
             exact = "manhattan" if metric.kind == kinds.MANHATTAN else "euclidean"
-            _warn(
+            warn(
                 f"the metric {name} rounds about {share:.0%} of the distances to {rounded}; "
                 "scale the coordinates up"
                 + ("" if metric.kind == kinds.CHEBYSHEV else f', or pass metric="{exact}"')
             )
+
+
+def doubt_plane(points: Floats) -> None:
+    """Distances on a plane are far from those on the globe, and the best route may differ."""
+    if looks_like_degrees(points, is_strict=True):
+        warn(
+            "the points look like degrees, but were taken to lie on a plane: confirm with "
+            'metric="euclidean", or pass metric="great_circle"'
+        )
+
+
+def looks_like_degrees(points: Floats, is_strict: bool) -> bool:
+    """Fractions that fit on the globe, and lie far from the origin or range as the world does."""
+    points = points[:: max(1, len(points) // _POINTS_JUDGED)]
+    if points.shape[1] != 2 or len(points) < 3 or not fits_globe(points):
+        return False
+    if (points != points.round(3 if is_strict else 1)).mean() < 0.5:
+        return False
+    least, most = np.abs(points).min(axis=0), np.abs(points).max(axis=0)
+    is_regional = ((least > np.ptp(points, axis=0) * (3 if is_strict else 1)) & (least > 5)).any()
+    is_worldwide = points.min() < 0 and most.max() > 100 and most.min() < 75 and not is_strict
+    return bool(is_regional or is_worldwide)
+
+
+def fits_globe(points: Floats) -> bool:
+    return bool((np.sort(np.abs(points).max(axis=0)) <= [90, 180]).all())
 
 
 def doubt_indices(cities: Cities, arguments: Mapping[str, Any]) -> None:
@@ -93,7 +118,7 @@ def doubt_index(cities: Cities, name: str, city: Any) -> bool:
     if str(cities.labels[city]) == str(city) or not cities.has_label(str(city)):
         return False
     given = f"{name}={city}" if name in ("start", "end") else f"the {city} in {name}"
-    _warn(
+    warn(
         f"{given} is an index, so it means the city labelled {cities.labels[city]}; "
         f"for the city labelled {city}, write '{city}'"
     )
@@ -133,12 +158,3 @@ def _sample_of_distances(points: Floats, kind: int) -> Floats:
     order = {kinds.MANHATTAN: 1, kinds.CHEBYSHEV: np.inf}.get(kind, 2)
     distances = np.linalg.norm(sample[:, np.newaxis] - sample, order, axis=2)
     return distances[distances > 0] / (10**0.5 if kind == kinds.ATT else 1)
-
-
-def _warn(message: str) -> None:
-    """Point at the user's line, however deep in the package the problem is built."""
-    frame: FrameType | None = sys._getframe()
-    level = 1
-    while frame and frame.f_globals.get("__name__", "").startswith("corridor_mip."):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, stacklevel=level)

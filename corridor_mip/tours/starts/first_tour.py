@@ -23,6 +23,7 @@ from corridor_mip.tours.problem.route_problem import (
     describe,
     restricted,
 )
+from corridor_mip.tours.problem.time_traps import depot_advice, may_lack_depot
 
 # There is no result without a route that is on time, so even a shorter limit allows it this long.
 _LEAST_SECONDS = 1.5
@@ -58,7 +59,9 @@ def _within_limits(
         if (punctual := on_time(tsp, cycle, allowed, rng)) is None:
             raise _gave_up(allowed)
     except (InfeasibleError, LimitError) as error:
-        raise type(error)(f"{error}{ways_out(tsp, cycle)}") from None
+        advice = f"\nNo start was named, so {depot_advice(tsp)}." if may_lack_depot(tsp) else ""
+        advice += ways_out(tsp, cycle)
+        raise type(error)(f"{error}{advice and '.'}{advice}") from None
     return punctual
 
 

@@ -24,7 +24,7 @@ def require_reachable(tsp: RouteProblem) -> None:
     timing, home, windows = circuit.timing, circuit.home or 0, implications_of(circuit).windows
     if timing is None or times is None or windows is None:
         return
-    labels, text = cities_of(tsp).labels, times.text
+    labels, text = cities_of(tsp).labels, times.clock.text
 
     def name(city: int) -> str:
         return f"city {city}" if labels is None else str(labels[city])

@@ -43,7 +43,7 @@ def _by_lateness(tsp: RouteProblem, day: Day, cycle: Ints) -> str:
     if (found := _searched(replace(circuit, timing=timing, day=day), cycle)) is None:
         return ""
     late = {row["city"]: row["late"] for row in schedule_of(timing, day, found) if row["late"]}
-    unit = " minutes" if (times := times_of(tsp)) and times.has_clock else ""
+    unit = " minutes" if (times := times_of(tsp)) and times.clock.counts_minutes else ""
     return (
         f"\nThe least lateness found is {sum(late.values()):.6g}{unit} in all, at "
         f'{_names(tsp, list(late))}. For that route pass late_costs=1 and minimize="penalties".'

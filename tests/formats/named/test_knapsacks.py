@@ -1,7 +1,11 @@
 import pytest
 
 import corridor_mip as cm
-from corridor_mip.formats.named.knapsacks import parse_knapsack, parse_orlib_knapsacks
+from corridor_mip.formats.named.knapsacks import knapsack_file, parse_orlib_knapsacks
+
+
+def parse_knapsack(text):
+    return knapsack_file(text, "12", None).problems[0]
 
 
 def fields(knapsack):

@@ -5,13 +5,13 @@ import pytest
 
 import corridor_mip as cm
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:the speed is taken")
 
 DAY = Path(__file__).parents[1] / "cases/working_day.csv"
 PLACES = [[50, 8], [50.1, 8], [50.2, 8.1], [50, 8.3], [49.9, 8.1]]
 
 
-@pytest.mark.parametrize("suffix", ["csv", "xlsx", "json", "tour", "geojson", "gpx"])
+@pytest.mark.parametrize("suffix", ["csv", "xlsx", "json", "tour", "geojson", "gpx", "html"])
 @pytest.mark.parametrize("labels", [None, "ABCDE", ["5", "0", "3", "9", "1"]])
 @pytest.mark.parametrize(
     "rules", [{"start": 1}, {"closed": False}, {"start": 1, "breaks": [(5, 20, 3)]}]

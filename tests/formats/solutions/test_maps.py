@@ -6,7 +6,7 @@ import pytest
 
 import corridor_mip as cm
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:the speed is taken")
 
 GPX = {"": "http://www.topografix.com/GPX/1/1"}
 PLACES = [(50.9, 6.95), (51.5, -1e-05), (48.85, 2.35)]
@@ -37,7 +37,7 @@ def test_gpx_has_waypoints_and_a_route_in_plain_decimals(tmp_path):
     assert root.find("wpt", GPX).attrib == {"lat": "51.5", "lon": "-0.00001"}
 
 
-@pytest.mark.parametrize("suffix", [".geojson", ".gpx"])
+@pytest.mark.parametrize("suffix", [".geojson", ".gpx", ".html"])
 @pytest.mark.parametrize("labels", [None, "AAB", ["\0\uffff\udc80", "", "<!DOCTYPE"]])
 @pytest.mark.parametrize("options", [{}, {"closed": False}, {"service_times": 1}])
 def test_a_route_comes_back(tmp_path, suffix, labels, options):

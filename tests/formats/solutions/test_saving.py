@@ -49,12 +49,12 @@ def test_files_stored_by_the_first_release_still_open(suffix):
 def test_csv_has_legs_and_keeps_formulas_as_text(tmp_path):
     cm.write_tour(tmp_path / "r.csv", square(["=1+1", "-2", "C", "@D"], closed=False), ROUTE)
     with open(tmp_path / "r.csv", encoding="utf-8-sig", newline="") as file:
-        assert [row[:3] for row in csv.reader(file)] == [
-            ["index", "label", "cost_to_next"],
-            ["2", "C", "5"],
-            ["0", "'=1+1", "3"],
-            ["1", "'-2", "5"],
-            ["3", "'@D", ""],
+        assert [row[1:4] for row in csv.reader(file)] == [
+            ["label", "index", "cost_to_next"],
+            ["C", "2", "5"],
+            ["'=1+1", "0", "3"],
+            ["'-2", "1", "5"],
+            ["'@D", "3", ""],
         ]
 
 

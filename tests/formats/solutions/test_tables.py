@@ -42,30 +42,30 @@ CASES = {
     "route": (
         cm.TSP.from_points(POINTS, labels=["007", 1.5, "C"]),
         [2, 0, 1],
-        "index label cost_to_next stop cost_so_far x y",
-        [[2, "C", 5, 1, 0, 3, 4], [0, "007", 3, 2, 5, 0, 0], [1, "1.5", 4, 3, 8, 3, 0]],
+        "stop label index cost_to_next cost_so_far x y",
+        [[1, "C", 2, 5, 0, 3, 4], [2, "007", 0, 3, 5, 0, 0], [3, "1.5", 1, 4, 8, 3, 0]],
     ),
     "times": (
         cm.TSP([[0, 20], [25, 0]], time_windows={1: ("00:30", None)}, service_times=[0, 5]),
         [0, 1],
-        "index label cost_to_next arrival wait begin departure stop cost_so_far opens closes",
+        "stop label arrival wait begin departure opens closes index cost_to_next cost_so_far",
         [
-            [0, None, 20, "00:00", 0, "00:00", "00:00", 1, 0, None, None],
-            [1, None, 25, "00:20", 10, "00:30", "00:35", 2, 20, "00:30", None],
-            [0, None, None, "01:00", None, None, None, None, 45, None, None],
+            [1, None, "00:00", 0, "00:00", "00:00", None, None, 0, 20, 0],
+            [2, None, "00:20", 10, "00:30", "00:35", "00:30", None, 1, 25, 20],
+            [None, None, "01:00", None, None, None, None, None, 0, None, 45],
         ],
     ),
     "revisits": (
         cm.TSP.from_graph(ROADS, stops=["a", "b", "e"]),
         [0, 1, 2],
-        "index label cost_to_next stop cost_so_far via",
-        [[0, "a", 3, 1, 0, None], [1, "b", 7, 2, 3, "c > d"], [2, "e", 8, 3, 10, "d > c"]],
+        "stop label index cost_to_next cost_so_far via",
+        [[1, "a", 0, 3, 0, None], [2, "b", 1, 7, 3, "c > d"], [3, "e", 2, 8, 10, "d > c"]],
     ),
     "latency": (
         cm.Latency(cm.TSP.from_points([0, -2, 3], closed=False)),
         [0, 1, 2],
-        "index label cost_to_next stop arrival x",
-        [[0, None, 2, 1, 0, 0], [1, None, 5, 2, 2, -2], [2, None, None, 3, 7, 3]],
+        "stop label index cost_to_next arrival x",
+        [[1, None, 0, 2, 0, 0], [2, None, 1, 5, 2, -2], [3, None, 2, None, 7, 3]],
     ),
     "sequencing": (
         cm.Sequencing(2, lambda placed, last, item: 10 * len(placed) + item),
@@ -153,21 +153,21 @@ def test_files_have_the_rows_and_come_back(tmp_path, monkeypatch, problem, solut
 @each_case
 def test_the_screen_has_a_line_per_row(problem, solution, header, rows):
     form = form_of(problem)
-    lines = table_lines(form.table(solution), form.noun)
+    lines = table_lines(form.shown(solution), form.noun)
     assert (len(lines), max(map(len, lines)) <= 80) == (1 + len(rows), True)
 
 
 def test_the_figures_of_a_column_line_up():
     form = form_of(cm.TSP.from_points([0, 2.5, 102.75], closed=False))
-    lines = table_lines(form.table([0, 1, 2]), form.noun)
+    lines = table_lines(form.shown([0, 1, 2]), form.noun)
     assert [line.split()[-1] for line in lines[1:]] == ["0.00", "2.50", "102.75"]
     form = form_of(cm.TSP.from_points([0, 1e-9]))
-    assert "1e-09" in table_lines(form.table([0, 1]), form.noun)[1]
+    assert "1e-09" in table_lines(form.shown([0, 1]), form.noun)[1]
 
 
 def test_a_long_way_between_stops_is_wrapped_whole():
     form = form_of(cm.TSP.from_graph(nx.path_graph(100), None, stops=[0, 99], closed=False))
-    lines = table_lines(form.table([0, 1]), form.noun)
+    lines = table_lines(form.shown([0, 1]), form.noun)
     way = " ".join(line[lines[0].index("via") :] for line in lines[1:])
     assert way.replace(">", "").split() == list(map(str, range(1, 99)))
     assert max(map(len, lines)) <= 80
@@ -181,7 +181,7 @@ def test_labels_stay_text_in_a_workbook(tmp_path):
 
 def test_a_missing_arc_is_named_in_a_workbook(tmp_path):
     cm.write_tour(tmp_path / "a.xlsx", cm.TSP([[0, 1], [np.inf, 0]]), [0, 1])
-    assert openpyxl.load_workbook(tmp_path / "a.xlsx").active["C3"].value == "inf"
+    assert openpyxl.load_workbook(tmp_path / "a.xlsx").active["D3"].value == "inf"
 
 
 @pytest.mark.parametrize("suffix", [".csv", ".xlsx", ".json"])

@@ -1,3 +1,4 @@
+import csv
 import json
 from pathlib import Path
 
@@ -12,22 +13,26 @@ STOPS = Path(__file__).parents[1] / "cases/stops_with_windows.csv"
 ROUTE = [0, 2, 1, 4, 3]
 
 
+def records(text):
+    return [json.loads(text)] if text.startswith("{") else list(csv.DictReader(text.splitlines()))
+
+
 @pytest.mark.parametrize("name", ["version1_times.csv", "version1_times.json"])
 def test_stored_files_with_times_open_and_keep_their_columns(tmp_path, name):
     tsp = cm.read(STOPS)
     assert cm.read_tour(STORED / name, tsp) == ROUTE
     assert cm.read_tour(STORED / name, cm.read(STOPS, time_windows=False)) == ROUTE
     cm.write_tour(tmp_path / name, tsp, ROUTE)
-    now, then = ((folder / name).read_bytes().splitlines() for folder in (tmp_path, STORED))
-    assert [line[: len(old)] for line, old in zip(now, then, strict=True)] == then
+    now, then = (records((folder / name).read_text("utf-8-sig")) for folder in (tmp_path, STORED))
+    assert [{key: new[key] for key in old} for new, old in zip(now, then, strict=True)] == then
 
 
 def test_a_path_has_no_row_for_a_return(tmp_path):
     tsp = cm.TSP([[0, 4], [4, 0]], closed=False, time_windows={1: (6, 9)}, service_times=1)
     cm.write_tour(tmp_path / "a.csv", tsp, [0, 1])
     assert (tmp_path / "a.csv").read_text("utf-8").split()[1:] == [
-        '0,"",4,0,0,0,1,1,0,"",""',
-        '1,"","",5,1,6,7,2,4,6,9',
+        '1,"",0,0,0,1,"","",0,4,0',
+        '2,"",5,1,6,7,6,9,1,"",4',
     ]
     cm.write_tour(tmp_path / "a.json", tsp, [0, 1])
     saved = json.loads((tmp_path / "a.json").read_text())

@@ -149,7 +149,7 @@ def test_a_quoted_label_keeps_its_delimiters_quotes_and_line_ends(load):
 def test_a_code_page_is_assumed_with_a_warning_or_named(load):
     with pytest.warns(UserWarning, match="line 2 is not UTF-8.*encoding="):
         assert load(CLEAN.encode("cp1252")).labels == NAMES
-    assert load("Київ,1,2\nB,3,4\nC,5,7".encode("cp1251"), encoding="cp1251").labels[0] == "Київ"
+    assert load("Київ,0,2\nB,3,4\nC,5,7".encode("cp1251"), encoding="cp1251").labels[0] == "Київ"
 
 
 def test_one_bad_byte_does_not_garble_the_other_labels(load):
@@ -188,7 +188,7 @@ def test_of_several_sheets_the_first_is_read_with_a_warning(load):
         ("name,lon,lat\nA,1,2\nB,3,123", "line 3, column 3: the latitude 123 is not between"),
         (CLEAN.replace("-30", "west"), "line 3, column 2: 'west' is not a number"),
         (BARE.replace("1.5", "one"), "line 1, column 1: 'one' is not a number"),
-        ("A,n/a,n/a\nB,1,2\nC,3,4\nD,5,7", "line 1, column 2: 'n/a' is not a number"),
+        ("A,n/a,8\nB,1,2\nC,3,4\nD,5,7", "line 1, column 2: 'n/a' is not a number"),
         (CLEAN.replace("60.5", ""), "line 4, column 3: the cell is empty"),
         (CLEAN.replace(",60.5", ""), "line 4, column 3: this row has 2 cells, but needs 3"),
         (CLEAN.replace("60.5", "60,5"), "line 4, column 4: this row has 4 cells, but needs 3"),

@@ -189,9 +189,16 @@ def test_points_stay_points(load, text):
     ("text", "name"),
     [("5,20\n1,8\n3,6\n3,3\n5,6\n2,10", "a.csv"), ("1,8\n3,6\n9,3", "knapsack.csv")],
 )
-def test_unnamed_points_that_may_be_items_are_doubted(load, text, name):
-    with pytest.warns(UserWarning, match='read as points, but .* format="items"'):
+def test_unnamed_points_that_may_be_items_get_a_question(load, text, name):
+    with pytest.raises(cm.InputError, match=r'points or items, since .* format="items"'):
         load(text, name)
+    assert load(text, name, format="points").size == len(text.split())
+
+
+@pytest.mark.parametrize("text", ["31,13\n33,6\n46,4", "tent,31,13\nstove,33,6\nrope,46,4"])
+def test_whole_numbers_without_a_header_are_never_points_in_silence(load, text):
+    with pytest.warns(UserWarning, match='not as items: pass format="points" or format="items"'):
+        assert load(text, "a.csv").size == 3
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ import pytest
 import corridor_mip as cm
 from corridor_mip.tours.problem.route_problem import times_of
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:no start time was given")
 
 FREE = [0, inf]
 
@@ -20,7 +20,7 @@ def table(names, first, second):
 
 def times(tsp):
     given = times_of(tsp)
-    return given.windows.tolist(), given.timing.service.tolist(), given.has_clock
+    return given.windows.tolist(), given.timing.service.tolist(), given.clock.counts_minutes
 
 
 STOPS = table("opens,closes,service", "8:00,17:00,0", "9:00,,15")

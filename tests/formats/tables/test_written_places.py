@@ -38,7 +38,7 @@ def test_pairs_of_whole_numbers_are_on_a_plane(load):
         ("lat,lon\n53°N,9°E\n52°75'N,8°E", "line 3, column 1: .* is not a coordinate"),
         ("lat,lon\n53°N,9°E\n52°N,8°O", "line 3, column 2: '8°O' is not a coordinate"),
         ("lat,lon\n53°N,9°E\n8°E,52°N", "'8°E' stands among latitudes"),
-        ("a;gps\nA;1.5, 2.5\nB;\nC;3.5, 4.5", "line 3, column 2: '' is not two coordinates"),
+        ("a;gps\nA;1.5, 2.5\nB;7\nC;3.5, 4.5", "line 3, column 2: '7' is not two coordinates"),
         ("a;b\n1.5, 2.5;3.5, 4.5\n5.5, 6.5;7.5, 8.5", "all hold points: choose with columns="),
     ],
 )

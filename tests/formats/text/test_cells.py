@@ -3,7 +3,8 @@ import math
 import numpy as np
 import pytest
 
-from corridor_mip.formats.text.cells import number, numbers
+from corridor_mip.formats.text.cells import numbers
+from corridor_mip.notation.numbers import number
 
 ODD_CELLS = ["", "-", ".", "-.5", "5.", "1.2.3", "1-2", "a.5", " 7 ", "1e3", "inf", "1_0", "é1"]
 

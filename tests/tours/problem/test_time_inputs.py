@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 import corridor_mip as cm
+from corridor_mip.notation.clock import clock_text
 from corridor_mip.tours.problem.route_problem import times_of
-from corridor_mip.tours.problem.time_inputs import clock_text
 
 COSTS = [[0, 4, 7], [5, 0, 2], [6, 3, 0]]
 
@@ -36,7 +36,10 @@ def column(problem, name, tour=(0, 1, 2)):
 )
 def test_forms_of_windows(windows):
     times = times_of(tsp(time_windows=windows))
-    assert (times.windows.tolist(), times.has_clock) == ([[0, inf], [10, 12], [0, 30]], False)
+    assert (times.windows.tolist(), times.clock.counts_minutes) == (
+        [[0, inf], [10, 12], [0, 30]],
+        False,
+    )
 
 
 @pytest.mark.parametrize(
@@ -50,7 +53,7 @@ def test_forms_of_windows(windows):
 )
 def test_forms_of_a_time_of_day(time, minutes):
     times = times_of(tsp(time_windows={"B": (time, None)}))
-    assert (times.windows[1, 0], times.has_clock) == (minutes, True)
+    assert (times.windows[1, 0], times.clock.counts_minutes) == (minutes, True)
 
 
 @pytest.mark.parametrize(
@@ -124,7 +127,7 @@ def test_what_is_no_pair_is_refused(window):
         ({"time_windows": [(0, 1)]}, "has 1 entries for 3 cities"),
         ({"time_windows": {"D": (0, 1)}}, "'D', which is no city's label"),
         ({"time_windows": {"B": (5, 4)}}, "closes at 4, before it opens at 5$"),
-        ({"time_windows": {"B": ("22:00", "2:00")}}, "for the next day, write 26:00"),
+        ({"time_windows": {"B": ("8:00", "2:00")}}, "for the next day, write 26:00"),
         ({"service_times": -1}, "service_times has -1"),
         ({"service_times": [1, 2]}, "has 2 entries for 3 cities"),
         ({"service_times": pd.Series([1, 2], ["A", "A"])}, "lists 'A'.* more than once"),

@@ -9,7 +9,8 @@ import unicodedata
 from collections.abc import Collection, Sequence
 from functools import lru_cache
 
-from corridor_mip.tours.problem.coordinate_names import axis_of
+from corridor_mip.notation.coordinate_names import axis_of
+from corridor_mip.notation.units import ANY_UNIT
 
 Role = Sequence[str]
 
@@ -98,11 +99,8 @@ OTHER = (
     "met(er|re)s|miles|seconds|minutes",
 )
 
-_UNITS = (
-    "kg|kgs|g|grams?|lbs?|oz|tons?|l|lit(er|re)s?|m3|km|m|mi|miles|met(er|re)s|usd|eur|euros?|"
-    "dollars?|s|secs?|seconds?|mins?|minutes?|h|hrs?|hours?|days?|weeks?"
-)
-_FILLER = re.compile(f"items?|jobs?|tasks?|order|object|product|unit|per|in|of|the|{_UNITS}")
+_ID = re.compile(r"(.*[_ ])?id|index|idx|(no|nr)\.?|#|number|node|city|item|job|task")
+_FILLER = re.compile(f"items?|jobs?|tasks?|order|object|product|unit|per|in|of|the|{ANY_UNIT}")
 _SYMBOL = re.compile("[pdwvr][ij]?")
 _LONGEST_NAME = 60
 
@@ -126,6 +124,10 @@ def rank_in(role: Role, name: str) -> int:
     spellings = _spellings(name) if len(name) <= _LONGEST_NAME else ()
     fitting = (at for at, form in enumerate(role) if any(re.fullmatch(form, s) for s in spellings))
     return next(fitting, len(role))
+
+
+def is_id_name(name: str) -> bool:
+    return _ID.fullmatch(" ".join(name.casefold().split())) is not None
 
 
 def is_no_coordinate(name: str) -> bool:
