@@ -36,8 +36,9 @@ def layout_of(values: Floats, lengths: list[int]) -> tuple[Layout, bool]:
     is_capacity_last = len(lengths) > 2 and lengths[0] == 1 < lengths[1]
     is_capacity_last = is_capacity_last and (lengths[-1] == 1 or lengths[1] == 3)
     heads = [(0, -1)] if is_capacity_last else [(0, 1), (1, 0)]
-    half = len(values) // 2 - 1
-    is_listed = half in values[:2] and [length for length in lengths if length > 2] == [half] * 2
+    long = [length for length in lengths if length > 2]
+    lists = 3 if len(long) == 3 and np.isin(values[-long[0] :], (0, 1)).all() else 2  # a solution
+    is_listed = long == [size := (len(values) - 2) // lists] * lists and size in values[:2]
     has_ids = not is_listed and lengths[1:2] == [3] and (lengths[0] == 1 or lengths[-1] == 3)
     layouts = [Layout(*head, 2 + has_ids, is_listed) for head in heads]
     for layout in layouts if len(values) > 2 else ():
@@ -56,7 +57,9 @@ def layout_of(values: Floats, lengths: list[int]) -> tuple[Layout, bool]:
 def shows_knapsack(values: Floats, lengths: list[int], has_extension: bool) -> bool:
     """Points could begin with such a count by chance, unless the lines differ in length."""
     layout, fits = layout_of(values, lengths)
-    if lengths[:3] in ([1, 1, 2], [1, 1]) or (fits and (layout.is_listed or lengths[0] == 1)):
+    if lengths[:3] in ([1, 1, 2], [1, 1]) or (
+        fits and (layout.is_listed or lengths[0] == 1 < lengths[1])
+    ):
         return True
     if lengths[0] != 2 or len(values) < 3 or values.min() < 0:
         return False

@@ -13,6 +13,7 @@ from corridor_mip.core.errors import InputError
 from corridor_mip.formats.solutions import maps
 from corridor_mip.formats.solutions.documents import strict_json
 from corridor_mip.formats.solutions.route_table import LEFT_OUT, NOT_ROUTED, RouteTable
+from corridor_mip.formats.solutions.stop_labels import single_line
 from corridor_mip.formats.solutions.table import figure_text
 from corridor_mip.notation.units import KILOMETRE, MILE
 
@@ -27,7 +28,7 @@ def page_text(table: RouteTable, title: str, document: dict[str, Any]) -> str:
     data = strict_json(document | page.geometry()).replace("<", "\\u003c")
     template = Template(files(__package__).joinpath("page.html").read_text("utf-8"))
     return template.substitute(
-        title=escape(title), summary=page.summary(), lists=page.lists(), data=data
+        title=_text(title), summary=page.summary(), lists=page.lists(), data=data
     )
 
 
@@ -86,7 +87,9 @@ class _Page:
         for title, others in ((LEFT_OUT, table.left_out), (NOT_ROUTED, unrouted)):
             has_windows = bool(table.stops) and title == LEFT_OUT
             rows = (
-                self._row(row, "–", {"Window": table.windows_text(row)} if has_windows else {})
+                self._row(
+                    row, "–", {"Window": table.windows_text(row, "<br>")} if has_windows else {}
+                )
                 for row in others
             )
             if others:
@@ -108,7 +111,7 @@ class _Page:
             cells["Arrive"] = f"<b>{table.brief(stop['arrival'])}</b> {''.join(remarks)}" * (
                 place > 0
             )
-            cells["Window"] = table.windows_text(city)
+            cells["Window"] = table.windows_text(city, "<br>")
             cells["Leave"] = "" if is_return else table.brief(stop["departure"])
             if stop.get("breaks"):
                 text = f"Break: {table.spans_text(stop['breaks'])}"
@@ -124,13 +127,13 @@ class _Page:
             if labels
             else f"city {row}"
         )
-        about = f"<b dir=auto>{'Back at ' * is_return}{escape(str(name))}</b>"
+        about = f"<b dir=auto>{'Back at ' * is_return}{_text(str(name))}</b>"
         if self.places is not None and row < size:
             link = _DIRECTIONS.format(*self.places[row])
             about += f' <a class=go href="{link}" rel=noreferrer>Directions</a>'
         for title, values in () if is_return else self.notes.items():
             if values[row] is not None and (row >= size or title not in self.details.used):
-                about += f"<div><span>{escape(title)}</span> {_note(title, str(values[row]))}</div>"
+                about += f"<div><span>{_text(title)}</span> {_note(title, str(values[row]))}</div>"
         figures = "".join(f'<td data-title="{title}">{cell}</td>' for title, cell in cells.items())
         anchor = "" if is_return or row >= size else f" id=city-{row}"
         number = f"<td class=number><i>{mark}</i></td>"
@@ -145,6 +148,11 @@ class _Page:
         return f"{cost:,.1f} mi" if metres == MILE else f"{cost * metres / KILOMETRE:,.1f} km"
 
 
+def _text(text: str) -> str:
+    """The user's text as HTML, with its line ends and no other control characters."""
+    return "\n".join(escape(single_line(line)) for line in text.splitlines())
+
+
 def _table(headings: list[str], rows: str) -> str:
     head = "".join(f"<th>{heading}</th>" for heading in ["No.", "Stop", *headings])
     return f"<table>\n<thead><tr>{head}</tr></thead>\n<tbody>\n{rows}</tbody>\n</table>\n"
@@ -154,4 +162,4 @@ def _note(title: str, text: str) -> str:
     if _TELEPHONE.search(title) and re.fullmatch(r"\+?[\d ()./-]{5,25}", text):
         digits = re.sub(r"\(0\)|[^0-9+]", "", text)
         return f'<a href="tel:{digits}">{text}</a>'
-    return f"<bdi>{escape(text)}</bdi>"
+    return f"<bdi>{_text(text)}</bdi>"

@@ -81,7 +81,7 @@ class RouteTable:
     def brief(self, time: float) -> str:
         return self.clock.brief(time, to_minute=self._is_long)
 
-    def windows_text(self, city: int) -> str:
+    def windows_text(self, city: int, between: str = ", ") -> str:
         windows = self.times.day.windows_of(city).tolist() if self.times else []
         texts = [
             f"{self.brief(opens)}-{self.brief(closes)}"
@@ -90,7 +90,7 @@ class RouteTable:
             for opens, closes in windows
             if opens or closes < math.inf
         ]
-        return ", ".join(texts)
+        return between.join(texts)
 
     def spans_text(self, spans: list[list[float]], is_brief: bool = True) -> str:
         """Without a dash, since a spreadsheet takes 10-12 for a date."""

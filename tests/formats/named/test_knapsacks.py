@@ -25,6 +25,18 @@ def test_each_layout_gives_the_same_knapsack(text):
     assert fields(parse_knapsack(text)) == ([6, 7], [5, 8.5], 10)
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        *("3 20\n6 5\n7 8\n2 3", "20 3\n6 5\n7 8\n2 3", "20\n3\n6 5\n7 8\n2 3"),
+        *("3\n6 5\n7 8\n2 3\n20", "3\n1 6 5\n2 7 8\n3 2 3\n20", "3\n6 7 2\n5 8 3\n20"),
+        *("3 20\n6 7 2\n5 8 3", "3 20\n6 7 2\n5 8 3\n1 0 1"),
+    ],
+)
+def test_each_layout_is_known_by_its_content(load, text):
+    assert fields(load(text)) == ([6, 7, 2], [5, 8, 3], 20)
+
+
 def test_orlib_files_hold_several_problems():
     first, second = parse_orlib_knapsacks("2\n2 2 0\n6 7\n1 2\n3 4\n5 6\n1 1 9\n9\n2\n3")
     assert fields(first) == ([6, 7], [[1, 2], [3, 4]], [5, 6])
