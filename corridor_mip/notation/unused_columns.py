@@ -29,7 +29,7 @@ from corridor_mip.notation.stop_columns import (
     stem_of,
 )
 from corridor_mip.notation.times import is_duration
-from corridor_mip.notation.units import metres_in, seconds_in
+from corridor_mip.notation.units import DAY, metres_in, seconds_in
 from corridor_mip.notation.vocabulary import CAPACITY, VALUE, fits, is_id_name, is_no_coordinate
 
 WINDOWS = "time_windows"
@@ -121,7 +121,7 @@ def _as_times(name: str, sample: list[str], stated: Stated) -> tuple[str, str] |
     if set(sample) <= {"0", "1"} or role in (PRIZE, LATE) or _RECORD.search(stem):
         return None
     has_digits = 2 * sum(bool(re.match(r"\d|\[.*\d", cell)) for cell in sample) >= len(sample)
-    is_amount = seconds_in(name) is not None or 2 * sum(map(is_duration, sample)) > len(sample)
+    is_amount = (seconds_in(name) or DAY) < DAY or 2 * sum(map(is_duration, sample)) > len(sample)
     is_count = role == WINDOW and all(map(is_number, sample))
     may_take_time = stated.has_times or WINDOWS not in stated.settled
     if has_digits and (role == SERVICE or _LIKE_STAYS.fullmatch(stem) or (is_amount and not role)):
@@ -133,6 +133,8 @@ def _as_times(name: str, sample: list[str], stated: Stated) -> tuple[str, str] |
     if any(map(_IN_NOTE.search, sample)):
         return "mentions times of day", WINDOWS
     is_unknown = not (is_no_coordinate(name) or is_id_name(name) or _COUNT.search(stem))
+    if has_digits and seconds_in(name) and len(set(sample)) > 1:  # days, or weeks
+        return "looks like times", WINDOWS
     if has_digits and _LIKE_TIMES.fullmatch(stem):
         return "looks like times", SERVICE if stated.has_windows else WINDOWS
     if stated.has_windows and SERVICE not in stated.roles and is_unknown and _are_stays(sample):

@@ -199,7 +199,8 @@ def test_every_output_lists_a_row_that_was_not_routed(command, suffix):
 
 @pytest.mark.filterwarnings("ignore:.*not routed")
 def test_the_users_columns_keep_their_form_and_never_pass_for_ours(load, tmp_path):
-    text = "name,x,y,Index,stop,zip,tel,kg,opens\nA,0,0,7,q,01234,5551234567,1.5,8:00\nK,,,6,r,9,1,,9:00\n"
+    text = "name,x,y,Index,stop,zip,tel,kg,opens\nA,0,0,7,q,01234,5551234567,1.5,8:00\n"
+    text += "K,,,6,r,9,1,,9:00\n"
     tsp = load(text + "B,3,4,5,s,98765,5551234568,2,\nC,3,0,4,t,11111,,3,")
     table = cm.to_pandas(tsp, [0, 2, 1])
     assert list(table["Index (input)"]) == [7, 4, 5, 7, 6]

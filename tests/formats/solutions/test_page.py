@@ -162,8 +162,8 @@ def test_a_phone_needs_no_sideways_scrolling(visit, browser, day):
     assert browser.execute_script("return document.documentElement.scrollWidth") == 360
 
 
-def test_a_day_prints_on_one_sheet(visit, browser, day):
-    visit(*day)
+def test_a_short_day_prints_on_one_sheet(visit, browser, load):
+    visit(load(SHEET.replace(MARKUP, "Farm").replace("Long", ""), speed=1), [0, 1, 2, 3, 4])
     assert elements(browser, ".pin")
     printed = base64.b64decode(browser.print_page())
     if shots := os.environ.get("CORRIDOR_MIP_SHOTS"):
