@@ -124,7 +124,9 @@ def _as_times(name: str, sample: list[str], stated: Stated) -> tuple[str, str] |
     is_amount = (seconds_in(name) or DAY) < DAY or 2 * sum(map(is_duration, sample)) > len(sample)
     is_count = role == WINDOW and all(map(is_number, sample))
     may_take_time = stated.has_times or WINDOWS not in stated.settled
-    if has_digits and (role == SERVICE or _LIKE_STAYS.fullmatch(stem) or (is_amount and not role)):
+    if has_digits and (
+        role == SERVICE or _LIKE_STAYS.fullmatch(stem) or (is_amount and (is_count or not role))
+    ):
         return ("looks like times", SERVICE) if may_take_time else None
     if has_digits and role and not is_count and not (is_vague(name) and is_one_date(sample)):
         return "looks like times", WINDOWS

@@ -18,8 +18,8 @@ from corridor_mip.formats.documents.features import geojson_places, is_geojson
 from corridor_mip.formats.documents.fleets import vroom_excerpt
 from corridor_mip.formats.documents.replies import DURATIONS, as_reply
 from corridor_mip.formats.files import doubt
-from corridor_mip.formats.text.coordinate_cells import coordinates_in
 from corridor_mip.notation.coordinate_names import axis_of
+from corridor_mip.notation.coordinates import coordinates_in
 from corridor_mip.notation.vocabulary import CAPACITY, fits, is_column_name
 
 # What a part of a document may hold. Of several parts, the one that comes first here is read.

@@ -11,7 +11,6 @@ import numpy as np
 from corridor_mip.core.arrays import Floats
 from corridor_mip.core.errors import InputError
 from corridor_mip.formats.files import doubt
-from corridor_mip.formats.tables.column_names import column_key, column_name, find_column
 from corridor_mip.formats.tables.trimming import is_units, without_unit
 from corridor_mip.formats.text.cells import is_numbering, numbers, trimmed
 from corridor_mip.formats.text.grid import (
@@ -50,7 +49,7 @@ class Table:
         return len(trimmed(self.names)) or in_use
 
     def name(self, column: int) -> str:
-        return column_name(self.names, column)
+        return "".join(self.names[column : column + 1])
 
     def titles(self, columns: Iterable[int]) -> str:
         return ", ".join(repr(self.name(at) or self.body.margin + at + 1) for at in columns)
@@ -67,7 +66,15 @@ class Table:
         return labels + f"; not used: {self.titles(unused)}" * bool(unused)
 
     def find(self, column: str | int) -> int:
-        return find_column(column, self.names, len(self.sample))
+        """A column from its name, or from its number counted from 1, as in 3 or "column 3"."""
+        keys, width = list(map(column_key, self.names)), len(self.sample)
+        if isinstance(column, str) and keys.count(column_key(column)) == 1:
+            return keys.index(column_key(column))
+        position = column_key(column).removeprefix("column ")
+        if is_position(position) and 1 <= int(position) <= width:
+            return int(position) - 1
+        known = f"{', '.join(filled(self.names))}, or " if self.names else ""
+        raise InputError(f"{column!r} does not name one column; they are {known}1 to {width}")
 
     def find_all(self, columns: Sequence[str | int]) -> list[int]:
         found = list(map(self.find, columns))
@@ -157,6 +164,14 @@ class Table:
         if self.body.has_keys:
             advice = f", in {self.titles([column])}{advice}"
         return self.body.not_a_number(row, column, decimal, advice)
+
+
+def column_key(name: object) -> str:
+    return " ".join(str(name).casefold().split())
+
+
+def is_position(column: str | int) -> bool:
+    return str(column).isdecimal() and len(str(column)) < 10
 
 
 def labels_in(cells: dict[int, list[str]], column: int | None) -> list[str] | None:

@@ -8,8 +8,7 @@ import numpy as np
 from corridor_mip.core.arrays import Floats
 from corridor_mip.core.errors import InputError
 from corridor_mip.formats.files import doubt
-from corridor_mip.formats.tables.column_names import column_key, is_position
-from corridor_mip.formats.tables.headed_tables import Table, labels_in
+from corridor_mip.formats.tables.headed_tables import Table, column_key, is_position, labels_in
 from corridor_mip.formats.tables.leftovers import doubt_unused, set_aside
 from corridor_mip.formats.tables.time_columns import Roles, TimeRequest, time_columns
 from corridor_mip.formats.tables.time_values import time_options
@@ -85,7 +84,7 @@ def parse_points(
     cells = table.cells(range(max([table.width - 1, *columns, *named]) + 1))
     cells |= {at: table.column(at) for at in range(len(cells), len(table.sample))}
     sample = list(map(first_entries, cells.values()))
-    roles = time_columns(table.names, sample, request, [*columns, *named])
+    roles = time_columns(table, sample, request, [*columns, *named])
     used = list(chain(*roles.values()))
     columns = columns or _unnamed_coordinates(table, used, is_certain)
     label_column = table.label_column(options, [*columns, *used])

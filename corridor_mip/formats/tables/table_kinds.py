@@ -24,10 +24,10 @@ from corridor_mip.formats.tables.trimming import (
     without_units,
 )
 from corridor_mip.formats.text.cells import is_numbering
-from corridor_mip.formats.text.coordinate_cells import coordinates_in
 from corridor_mip.formats.text.grid import SAMPLE_COLUMNS, Grid, TableOptions, filled
 from corridor_mip.formats.tsp_data import RouteData
 from corridor_mip.notation.coordinate_names import axis_of
+from corridor_mip.notation.coordinates import coordinates_in
 from corridor_mip.notation.numbers import is_number, number
 from corridor_mip.notation.units import metres_in, seconds_in
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from corridor_mip.core.errors import InputError
 from corridor_mip.formats.files import doubt
-from corridor_mip.formats.tables.column_names import find_column
+from corridor_mip.formats.tables.headed_tables import Table
 from corridor_mip.formats.tsp_data import Amended
 from corridor_mip.notation.clock import has_units
 from corridor_mip.notation.numbers import lone_number
@@ -75,10 +75,10 @@ def split_times(route: Mapping[str, Any]) -> tuple[TimeRequest, dict[str, Any]]:
 
 
 def time_columns(
-    names: list[str], sample: list[list[str]], request: TimeRequest, taken: Collection[int]
+    table: Table, sample: list[list[str]], request: TimeRequest, taken: Collection[int]
 ) -> Roles:
     """The columns of each role. Those that are `taken` for something else are passed over."""
-    found, stated = _named(names, sample, request), request.stated
+    found, names, stated = _named(table, sample, request), table.names, request.stated
     known: Roles = {}
     for column, (name, cells) in enumerate(zip(names, sample, strict=False)):
         role = role_of(name)
@@ -96,12 +96,12 @@ def time_columns(
     return found | {role: known[role] for role in FLAGS if role in known and PRIZE in found}
 
 
-def _named(names: list[str], sample: list[list[str]], request: TimeRequest) -> Roles:
+def _named(table: Table, sample: list[list[str]], request: TimeRequest) -> Roles:
     found: Roles = {}
     ends = zip(cycle((OPENS, CLOSES)), request.window_columns)
     for role, name in (*ends, *request.amount_columns.items()):
         if name is not None:
-            at = find_column(name, names, len(sample))
+            at = table.find(name)
             has_ranges = holds(WINDOW, sample[at]) and not holds(OPENS, sample[at])
             is_whole = role not in AMOUNTS and (len(request.window_columns) == 1 or has_ranges)
             found.setdefault(WINDOW if is_whole else role, []).append(at)

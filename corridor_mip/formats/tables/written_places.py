@@ -10,15 +10,15 @@ from corridor_mip.core.arrays import Floats
 from corridor_mip.core.errors import InputError
 from corridor_mip.formats.files import doubt
 from corridor_mip.formats.tables.headed_tables import Table
-from corridor_mip.formats.text.coordinate_cells import (
+from corridor_mip.formats.text.grid import TableOptions
+from corridor_mip.notation.coordinate_names import axis_of
+from corridor_mip.notation.coordinates import (
     LATITUDE,
     LONGITUDE,
     angle,
     coordinates_in,
     pair,
 )
-from corridor_mip.formats.text.grid import TableOptions
-from corridor_mip.notation.coordinate_names import axis_of
 from corridor_mip.notation.numbers import entries, is_number, lone_number
 from corridor_mip.notation.stop_columns import role_of
 from corridor_mip.tours.problem.traps import fits_globe, looks_like_degrees

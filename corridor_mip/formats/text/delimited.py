@@ -8,8 +8,8 @@ from itertools import chain, islice
 from operator import methodcaller
 
 from corridor_mip.core.errors import InputError
-from corridor_mip.formats.text.coordinate_cells import coordinates_in
 from corridor_mip.formats.text.grid import SAMPLE_ROWS, Grid, filled
+from corridor_mip.notation.coordinates import coordinates_in
 from corridor_mip.notation.numbers import is_number, is_text
 from corridor_mip.notation.times import duration_minutes
 

@@ -8,7 +8,7 @@ from typing import Any, Self
 from corridor_mip.core.errors import InputError
 from corridor_mip.formats.files import doubt
 from corridor_mip.formats.text.cells import decimal_mark, trimmed
-from corridor_mip.formats.text.coordinate_cells import coordinates_in
+from corridor_mip.notation.coordinates import coordinates_in
 from corridor_mip.notation.numbers import is_blank, is_number, is_text, number
 
 SAMPLE_ROWS = 40

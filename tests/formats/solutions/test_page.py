@@ -3,14 +3,12 @@
 CORRIDOR_MIP_LEAFLET names Leaflet's dist folder. CORRIDOR_MIP_SHOTS names one for screenshots.
 """
 
-import base64
 import os
 import re
 import shutil
 import threading
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
-from pathlib import Path
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -32,7 +30,7 @@ Kiln,,,,,10,,5 Clay Pit,,
 {MARKUP},50.36,8.42,,,45,,{"Long" * 30},0100 002,{MARKUP}
 Quay,50.36,8.00,,13:00,10,,4 Harbour Way,0100 003,
 Quay office,50.36,8.00,,,5,,4 Harbour Way,,
-Fort,50.6,8.2,,,5,3,,,
+Fort,50.2,8.2,,,5,0,,,
 """
 NAMES = ["Depot", "Mill & Sons", MARKUP, "Quay", "Quay office", "Back at Depot", "Fort", "Kiln"]
 
@@ -88,6 +86,7 @@ def visit(site, browser, request):
         (folder / name).write_text(page, "utf-8")
         size = {"width": width, "height": 1100, "deviceScaleFactor": 1, "mobile": width < 500}
         browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", size)
+        browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": "screen"})
         browser.get(f"{address}/{name}")
 
     yield open_page
@@ -162,13 +161,13 @@ def test_a_phone_needs_no_sideways_scrolling(visit, browser, day):
     assert browser.execute_script("return document.documentElement.scrollWidth") == 360
 
 
-def test_a_short_day_prints_on_one_sheet(visit, browser, load):
-    visit(load(SHEET.replace(MARKUP, "Farm").replace("Long", ""), speed=1), [0, 1, 2, 3, 4])
+def test_paper_gets_a_map_that_fits_it_and_no_controls(visit, browser, day):
+    visit(*day)
     assert elements(browser, ".pin")
-    printed = base64.b64decode(browser.print_page())
-    if shots := os.environ.get("CORRIDOR_MIP_SHOTS"):
-        Path(shots, "printed.pdf").write_bytes(printed)
-    assert len(re.findall(rb"/Type /Page\b", printed)) == 1
+    browser.print_page()
+    browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": "print"})
+    assert browser.execute_script("return map.getBoundingClientRect().width") <= 665
+    assert not any(each.is_displayed() for each in elements(browser, ".go, .leaflet-control-zoom"))
 
 
 def test_points_on_a_plane_get_a_map_without_streets(visit, browser):

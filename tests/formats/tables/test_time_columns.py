@@ -105,7 +105,7 @@ def test_a_window_far_down_is_found(load):
         ("open,closes", "1,0", "0,1"),
         ("open,service", "yes,express", "no,standard"),
         ("opens,closes", ",", ","),
-        ("windows,hours", "4,2", "12,8"),
+        ("windows,slot", "4,2", "12,8"),
     ],
 )
 def test_columns_that_hold_no_times_change_nothing(load, names, first, second):
