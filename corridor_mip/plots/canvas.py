@@ -1,7 +1,7 @@
 """What the plots share."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -54,8 +54,9 @@ def number_text(value: float) -> str:
     return f"{value:,.0f}" if 1e6 <= abs(value) < 1e15 else f"{value:,.7g}"
 
 
-def left_out_text(count: int) -> str:
-    return f", {count:,} left out" if count else ""
+def left_out_text(count: int, unrouted: Sequence[str]) -> str:
+    names = ", ".join(map(short_name, unrouted)) if len(unrouted) < 3 else f"{len(unrouted):,}"
+    return f", {count:,} left out" * bool(count) + f", {names} not routed" * bool(unrouted)
 
 
 def legend_below(ax: Axes, clearance: float = 3.8) -> None:

@@ -22,7 +22,7 @@ from corridor_mip.plots.canvas import (
 )
 from corridor_mip.tours.problem.route_problem import numeric_schedule
 from corridor_mip.tours.problem.time_inputs import Times
-from corridor_mip.tours.tsp import TSP
+from corridor_mip.tours.tsp import TSP, details_of
 
 _TRAVEL, _WAITING, _SERVICE, _LATE = "0.4", "tab:orange", "tab:blue", "tab:red"
 _BREAK, _UNUSED = "tab:green", "0.87"
@@ -79,7 +79,8 @@ def draw_timetable(tsp: TSP, times: Times, solution: Any, ax: Axes | None) -> Ax
     _label_stops(ax, tsp, listed.tolist(), len(stops))
     _label_times(ax, times.clock, right - left, is_tall)
     text = number_text if times.clock.form == "number" else times.clock.text
-    title = f"Cost {number_text(sum(tsp.legs(solution)))}{left_out_text(len(left_out))}, "
+    missed = left_out_text(len(left_out), details_of(tsp).unrouted)
+    title = f"Cost {number_text(sum(tsp.legs(solution)))}{missed}, "
     if times.day.leaves_freely:
         title += f"starts at {text(stops[0]['begin'])}, "
     title += f"{'back' if tsp.closed else 'finished'} at {text(stops[-1]['departure'])}"

@@ -23,7 +23,7 @@ from corridor_mip.plots.layout import Drawing, drawing_of
 from corridor_mip.plots.point_labels import PointLabels
 from corridor_mip.sequences.problems import Latency
 from corridor_mip.tours.graphs.arc_graph import keys
-from corridor_mip.tours.tsp import TSP, is_on_globe, nodes_walked, with_return
+from corridor_mip.tours.tsp import TSP, details_of, is_on_globe, nodes_walked, with_return
 
 _MOST_NAMES, _MOST_NUMBERS, _MOST_ARROWS = 50, 30, 30
 _ARROW, _START, _END, _STREET = "#12466b", "tab:green", "tab:red", "0.85"
@@ -70,7 +70,7 @@ def plot_tour(
         _lines(ax, streets, "street", color=_STREET, lw=0.8, zorder=0.5)
     passed = arcs if old is None else np.concatenate([arcs, old])
     _frame(ax, tsp, drawing.points[np.append(drawing.cities, passed)])
-    ax.set_title(title + left_out_text(tsp.size - len(route)))
+    ax.set_title(title + left_out_text(tsp.size - len(route), details_of(tsp).unrouted))
     legend_below(ax, 2.0 if tsp.coordinates is None else 3.8)
     return ax
 

@@ -197,6 +197,12 @@ def test_every_output_lists_a_row_that_was_not_routed(command, suffix):
     assert tsp.objective(cm.read_tour(f"a.{suffix}", tsp)) == pytest.approx(139.8739, abs=1e-4)
 
 
+def test_a_plot_names_a_row_that_was_not_routed():
+    tsp, _ = read("blank_coordinates.csv", **CAR)
+    for plot in (cm.plot_tour, cm.plot_schedule):
+        assert "Kiln not routed" in plot(tsp, range(4)).get_title()
+
+
 @pytest.mark.filterwarnings("ignore:.*not routed")
 def test_the_users_columns_keep_their_form_and_never_pass_for_ours(load, tmp_path):
     text = "name,x,y,Index,stop,zip,tel,kg,opens\nA,0,0,7,q,01234,5551234567,1.5,8:00\n"
