@@ -88,6 +88,22 @@ def day_order(values: Iterable[Any]) -> tuple[bool, str | None]:
     return (np.ptp(seconds), is_american) <= (np.ptp(firsts), False), example
 
 
+def serial_times(values: Iterable[Any]) -> dict[float, dt.datetime | dt.timedelta]:
+    """What these times mean, if all are a spreadsheet's days that have lost their format."""
+    days = {value for value in values if value is not None}
+    if not days or not all(isinstance(day, float) for day in days):
+        return {}
+    minutes = np.array(list(days)) * MINUTES_PER_DAY
+    is_dated = min(days) > 36526 and max(days) < min(days) + 31  # from the year 2000 on
+    is_endless = any(round(day, 4) != day for day in days)  # as 8:00 is 0.333333
+    if not (
+        is_endless and (is_dated or max(days) < 2) and abs(minutes - minutes.round()).max() < 0.01
+    ):
+        return {}
+    zero = dt.datetime(1899, 12, 30) if is_dated else dt.timedelta()
+    return {day: zero + dt.timedelta(minutes=round(day * MINUTES_PER_DAY)) for day in days}
+
+
 def is_absent(value: Any) -> bool:
     """None, or the way in which NumPy, pandas or a spreadsheet leaves a cell empty."""
     if isinstance(value, str):

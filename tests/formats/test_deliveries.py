@@ -224,6 +224,10 @@ def test_the_users_columns_keep_their_form_and_never_pass_for_ours(load, tmp_pat
         load(text, start="K")
 
 
+def test_a_telephone_number_is_not_two_cells_between_tabs(load):
+    assert min(routes(load((CASES / "unload_column.csv").read_text().replace(",", "\t"))))[0] == 160
+
+
 def test_text_cells_stay_text():
     frame = pd.DataFrame(
         {"x": [0, 3, 3], "y": [0, 0, 4], "name": [*"ABC"], "code": ["1", "2", "3"]}

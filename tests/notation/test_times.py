@@ -85,6 +85,13 @@ def test_the_night_in_which_clocks_go_forward_is_an_hour_shorter():
     assert pair((leaves, None), (None, closes), cost=61).objective([0, 1]) == np.inf
 
 
+@pytest.mark.parametrize(("day", "leaves"), [(0, 480), (46095, EIGHT)])
+def test_a_spreadsheets_times_may_have_lost_their_format(tmp_path, day, leaves):
+    with pytest.warns(UserWarning, match="a day is 1"):
+        tsp = sheet(tmp_path, f"x,y,opens,closes\n0,0,{day}.333333333,\n9,0,,{day}.375")
+    assert begins(tsp)[0] == leaves
+
+
 def test_a_date_alone_is_the_whole_day(tmp_path):
     text = "x,y,opens,closes\n0,0,2026-03-14 08:00,\n{},0,,2026-03-14 00:00:00"
     assert sheet(tmp_path, text.format(960)).objective([0, 1]) == 1920

@@ -25,7 +25,7 @@ from corridor_mip.notation.stop_columns import (
     SERVICE,
     WINDOW,
 )
-from corridor_mip.notation.times import is_no_limit, is_time, windows_in
+from corridor_mip.notation.times import is_no_limit, is_time, serial_times, windows_in
 from corridor_mip.notation.units import MINUTE, seconds_in
 
 _WITHOUT_COLON = re.compile(r"0\d[.,]?[0-5]\d")
@@ -61,6 +61,9 @@ def time_options(
         for pair in pairs
         for column, role in zip(pair, (OPENS, CLOSES), strict=True)
     ]
+    if serials := serial_times(cell for end in ends if not end.unit for cell in end.cells):
+        doubt("the windows were read as a spreadsheet's times, in which a day is 1")
+        ends = [end._replace(cells=[serials.get(cell, cell) for cell in end.cells]) for end in ends]
     amounts = {role: _parsed(body, column, mark, role) for role, column in amounts.items()}
 
     clock, timed = clock_of([end.cells for end in ends]), [*ends, *amounts.values()]

@@ -98,7 +98,10 @@ def _likeliest_delimiter(sample: list[str]) -> str:
     count_by_spaces = sum(_figures(line.split()) for line in sample)
     if count_by_spaces >= counts[best]:
         commas_are_marks = best == "," and all(is_number(word) for word in words if "," in word)
-        mixes_blanks = best == "\t" and any(map(_holds_several_numbers, cells(best)))
+        is_headed = any(len(row) > 2 and all(map(is_text, row)) for row in rows(best)[:1])
+        mixes_blanks = (
+            best == "\t" and not is_headed and any(map(_holds_several_numbers, cells(best)))
+        )
         lines_with_digits = sum(any(map(str.isdigit, line)) for line in sample)
         if commas_are_marks or mixes_blanks or 2 * counts[best] <= lines_with_digits:
             return SPACES if count_by_spaces else best
