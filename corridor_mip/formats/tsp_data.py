@@ -20,7 +20,7 @@ from corridor_mip.tours.problem.route_problem import RouteOptions
 from corridor_mip.tours.problem.stop_details import NO_DETAILS, StopDetails
 from corridor_mip.tours.problem.time_inputs import in_city_order
 from corridor_mip.tours.problem.time_traps import doubt_stops
-from corridor_mip.tours.problem.traps import doubt_index
+from corridor_mip.tours.problem.traps import doubt_index, doubt_order
 from corridor_mip.tours.tsp import TSP, annotate
 
 _PAIR_OPTIONS = ("precedences", "fixed_arcs", "fixed_edges")
@@ -233,6 +233,8 @@ def _travel_times(data: RouteData, travel: RouteData, labels: Any, unit: float |
         unit = unit or MINUTE
         # A service names each place after the nearest street.
         own = own if own and all(map(cities.has_label, own)) else None
+        if own is None and data.metric == "great_circle" and travel.coordinates is not None:
+            doubt_order(cities, data.table, travel.coordinates)
     scale = unit / travel.cost_seconds if unit and travel.cost_seconds else 1
     return in_city_order(cities, travel.table, own) / scale
 

@@ -87,7 +87,7 @@ class Clock:
             limit if _is_open(end, limit) else self.time(end, name, is_closing=limit > 0)
             for end, limit in zip(ends, (-math.inf, math.inf), strict=True)
         )
-        if opens > closes and minutes_of(ends[1]) is not None:
+        if (opens > closes or opens == closes == self.zero) and minutes_of(ends[1]) is not None:
             # A longer night is more likely a slip, such as 2:00 for 14:00.
             is_night = closes == self.zero or closes + self.day - opens <= self.day / 2
             closes += self.day * is_night

@@ -22,6 +22,7 @@ _SPELLINGS = {
     "z": {"z"},
 }
 _DECORATIONS = {"coord", "coords", "coordinate", "pos", "position", "deg", "degrees", "dd", "gps"}
+_DECORATIONS |= {"m", "km"}
 
 
 class CoordinateColumns(NamedTuple):

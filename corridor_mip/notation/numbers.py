@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
+from datetime import date, datetime
 from functools import lru_cache
 from typing import Any
 
@@ -10,6 +11,7 @@ WITH_UNIT = re.compile(r"\s*+([$€£¥₹]?)\s*+([-+]?\d[\d.,]*+)\s*+([$€£¥
 
 _BLANKS = {"", "-", "--", "---", "–", "—", "−", "x", "×", "*", "nan", "na", "n/a", "null", "none"}
 _YES, _NO = {"1", "true", "yes", "y", "t", "x", "ja"}, {"", "0", "false", "no", "n", "f", "nein"}
+_LONGEST_LIST = 100
 _GROUPING = " \u00a0\u202f\u2009'’"
 _NUMBER = {
     point: re.compile(
@@ -37,12 +39,22 @@ def cell_of(value: object) -> str:
     """A value from a workbook, a frame or JSON, as a cell."""
     if isinstance(value, float):
         return Exact(value)
+    if isinstance(value, list | tuple):  # such as a point, or windows
+        return f"[{', '.join(map(cell_of, value)) if len(value) <= _LONGEST_LIST else '...'}]"
     return "" if value is None else Text(value) if isinstance(value, str) else str(value)
 
 
 def values_of(frame: Any) -> list[list[Any]]:
     """The columns of a pandas frame, with None for each missing value."""
-    return frame.astype(object).where(frame.notna(), None).to_numpy().T.tolist()
+    columns = frame.astype(object).where(frame.notna(), None).to_numpy().T.tolist()
+    return [[_without_placeholder(value) for value in column] for column in columns]
+
+
+def _without_placeholder(value: Any) -> Any:
+    """pandas puts a time that has no date on the first day of 1900."""
+    return (
+        value.time() if isinstance(value, datetime) and value.date() == date(1900, 1, 1) else value
+    )
 
 
 def number(cell: str, decimal: str = ".") -> float:

@@ -23,15 +23,19 @@ DEPOT = re.compile(
 _WINDOW = r"(tw|(time|delivery|service)?window|(time|delivery)slot|zeitfenster)"
 _VISIT = r"(deliver|delivery|visit|arrive|arrival|available|collect|collection|open|slot|time)*"
 _TIME = r"(at|by|time|arrival|delivery|arrivaltime|deliverytime|start|starttime)?"
-_FROM, _TO = "from|after|start|begin|von|ab|desde", "by|to|until|till|before|end|bis|hasta"
+_FROM, _TO = (
+    "from|after|start|begin|early|von|ab|desde|inicio",
+    "by|to|until|till|before|end|late|bis|hasta|fin",
+)
 _NAMES = {
     OPENS: rf"(opens?|opening|earliest|ready|release){_TIME}|notbefore|(start|from){_WINDOW}"
-    rf"|{_WINDOW}({_FROM}|opens?|opening|early|earliest|min)(time)?|{_VISIT}({_FROM})(time)?",
-    CLOSES: rf"(closes?|closing|latest|due){_TIME}|duedate|deadline|notafter|(end|to){_WINDOW}"
-    rf"|{_WINDOW}({_TO}|closes?|closing|late|latest|max)(time)?|{_VISIT}({_TO})(time)?",
+    rf"|{_WINDOW}({_FROM}|opens?|opening|earliest|min)(time)?|{_VISIT}({_FROM})(time)?",
+    CLOSES: rf"(closes?|closing|latest|due){_TIME}|duedate|(delivery)?deadline|notafter"
+    rf"|(end|to){_WINDOW}"
+    rf"|{_WINDOW}({_TO}|closes?|closing|latest|max)(time)?|{_VISIT}({_TO})(time)?",
     WINDOW: rf"{_WINDOW}s?|(opening|business|delivery)?hours|slot",
-    SERVICE: r"(service|unload|unloading|offload|dwell|handling|(time)?onsite)(times?|duration)?"
-    r"|(stop|visit|loading)(times?|duration)|timeat(stop|site|customer)|(service|stand)zeit",
+    SERVICE: r"(service|unload|unloading|offload|dwell|(time)?onsite)(times?|duration)?"
+    r"|(stop|visit)(times?|duration)|timeat(stop|site|customer)|(service|stand)zeit",
     PRIZE: r"prizes?|(skip|drop)(cost|penalty)",  # a score or a value may mean anything
     LATE: r"(late|lateness|tardiness)(costs?|penalty)(per)?",
     REQUIRED: r"(is)?(required|mandatory)|must(visit)?",
@@ -40,7 +44,8 @@ _NAMES = {
 # These may as well be the ends of an appointment, of a range of numbers, or of an arc.
 _VAGUE = re.compile(rf"({_FROM}|{_TO})(time)?")
 # Without its partner, a column of plain numbers such as "open" or "due" may mean anything.
-_CLEAR_ALONE = re.compile(rf"deadline|duedate|not(before|after)|.*time|.*{_WINDOW}.*")
+_CLEAR_ALONE = re.compile(rf".*deadline|duedate|not(before|after)|.*time|.*{_WINDOW}.*")
+_LONGEST_PLAN = 31  # days
 _DIGITS_OF_DATE = re.compile(r"(19|20)\d\d[01]\d[0-3]\d")
 
 
@@ -71,6 +76,12 @@ def is_clear_alone(name: str, cells: Sequence[str]) -> bool:
     return bool(is_clear) and not is_vague(name) and not is_count and not is_one_date(cells)
 
 
+def is_one_plan(cells: Sequence[str]) -> bool:
+    """False if there are dates too far apart for one route, as those of contracts are."""
+    days = [first.toordinal() for end in _values(cells) if (first := clock_of(end).midnight)]
+    return max(days, default=0) - min(days, default=0) <= _LONGEST_PLAN
+
+
 def is_one_date(cells: Sequence[str]) -> bool:
     """Whether all rows name the same day and no time, which says no more than when the route is."""
     is_day = ":" not in cells[0].removesuffix("00:00:00") and date_of(cells[0]) is not None
@@ -92,13 +103,14 @@ def holds(role: str, cells: Sequence[str]) -> bool:
     return 2 * sum(map(fits, filled := entries(cells))) >= len(filled)
 
 
-def ends_in(cells: Sequence[str]) -> list[str]:
-    """The entries, with each range as its two ends."""
-    pairs = ([(cell, "")] if is_time(cell) else windows_in(cell) or [(cell, "")] for cell in cells)
-    return entries(end for own in pairs for pair in own for end in pair)
-
-
 def has_clock(cells: Sequence[str]) -> bool:
     """Whether most entries are times of day, dates or Unix times, or ranges of those."""
-    ends = [float(end) if end.isdecimal() else end for end in ends_in(cells)]
+    ends = _values(cells)
     return 2 * sum(clock_of(end).form != "number" for end in ends) >= max(1, len(ends))
+
+
+def _values(cells: Sequence[str]) -> list[str | float]:
+    """The entries, with each range as its two ends."""
+    pairs = ([(cell, "")] if is_time(cell) else windows_in(cell) or [(cell, "")] for cell in cells)
+    ends = entries(end for own in pairs for pair in own for end in pair)
+    return [float(end) if end.isdecimal() else end for end in ends]

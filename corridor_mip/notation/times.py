@@ -24,7 +24,7 @@ _CLOCK = re.compile(
 _AMOUNT = re.compile(r"(\d{1,9}(?:[.,]\d+)?) ?([a-z]+)\.?,? ?")
 _AMOUNTS = re.compile(rf"(?:{_AMOUNT.pattern})+")
 _TIME_IN_DATE = r"(?:(?:,? |t)\d\d?(?::\d\d| ?[ap]m).*)?"
-_DAY_AND_MONTH = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(?:\d\d){1,2}")
+_DAY_AND_MONTH = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(?:\d{4}|(?<!-)\d\d)")
 _DATE = re.compile(
     rf"(?:[a-z]{{3,9}},? )?(?:[12]\d{{3}}[-/.]\d\d?[-/.]\d\d?|{_DAY_AND_MONTH.pattern}"
     rf"|(?:\d\d?\.?[- ][a-z]{{3,9}}|[a-z]{{3,9}} \d\d?,?)[- ][12]\d{{3}}){_TIME_IN_DATE}"
@@ -152,9 +152,21 @@ def _window_ends(cell: str) -> tuple[str, str] | None:
         opens, closes = cell[: dash.start()].strip(), cell[dash.end() :].strip()
         is_fraction = dash[0] == "/" and not (date_of(opens) and date_of(closes))
         if not is_fraction and all(is_blank(end) or is_time(end) for end in (opens, closes)):
-            is_same_day = date_of(opens) and minutes_of(closes) is not None
-            return opens, re.sub(r"\d\d?:\d\d.*", closes, opens) if is_same_day else closes
+            return _completed(opens, closes)
     return None
+
+
+def _completed(opens: str, closes: str) -> tuple[str, str]:
+    """Each end with what only the other says: the date, or the "pm" of "1-3 pm"."""
+    if (closing := minutes_of(closes)) is None:
+        return opens, closes
+    if date_of(opens):
+        return opens, re.sub(r"\d\d?:\d\d.*", closes, opens)
+    if shared := re.search(r"([ap])\.?m\.?$|uhr$|h$", closes, re.IGNORECASE):
+        for mark in (shared[0], "am") if shared[1] else [shared[0]]:
+            if (opening := minutes_of(f"{opens} {mark}")) is not None and opening <= closing:
+                return f"{opens} {mark}", closes
+    return opens, closes
 
 
 def _plain(text: str) -> str:
@@ -163,6 +175,7 @@ def _plain(text: str) -> str:
 
 @lru_cache(maxsize=4096)
 def _written_minutes(text: str) -> float | None:
+    text = {"noon": "12:00", "midnight": "0:00"}.get(text, text)
     if (clock := _CLOCK.fullmatch(text)) and any(clock.group("minutes", "half", "uhr")):
         hours, days = int(clock["hours"]), int(clock["days"] or clock["date"] or 0)
         if clock["half"]:

@@ -58,6 +58,13 @@ def speed_of(text: str) -> Speed:
     )
 
 
+def in_length_of(speed: str, column: object) -> str:
+    """The speed in the unit of length that a column's name states, if it states one."""
+    if (unit := metres_in(str(column))) is None:
+        return speed
+    return f"{speed_of(speed).in_units(unit, HOUR):f} {words_in(str(column))[-1]}/h"
+
+
 def words_in(name: str) -> list[str]:
     """The words of a name in lower case, however they are joined."""
     return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold())

@@ -4,14 +4,13 @@ No list of names is complete, so the cells and the unit count as much as the nam
 """
 
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import filterfalse, islice, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from corridor_mip.notation.clock import clock_of
 from corridor_mip.notation.coordinate_names import axis_of
 from corridor_mip.notation.numbers import is_blank, is_number, lone_number, yes_or_no
 from corridor_mip.notation.stop_columns import (
@@ -21,32 +20,34 @@ from corridor_mip.notation.stop_columns import (
     PRIZE,
     SERVICE,
     WINDOW,
-    ends_in,
+    WINDOW_ROLES,
     has_clock,
     is_one_date,
+    is_one_plan,
     is_vague,
     role_of,
     stem_of,
 )
 from corridor_mip.notation.times import is_duration
-from corridor_mip.notation.units import DAY, metres_in, seconds_in
+from corridor_mip.notation.units import DAY, seconds_in, words_in
 from corridor_mip.notation.vocabulary import CAPACITY, VALUE, fits, is_id_name, is_no_coordinate
 
 WINDOWS = "time_windows"
 
 _ENTRIES_JUDGED = 200
 _LONGEST_STAY = 240  # minutes
-_LONGEST_PLAN = 31  # days; dates that lie further apart are records of the past
 _OF_TIME = ("time_windows", SERVICE, "speed", "travel_times", "max_duration", "breaks")
 _LIKE_PRIZES = (*VALUE[:2], "priority|penalty")
-_LIKE_TIMES = re.compile(r".*(time|zeit|hora|heure|eta)")
-_LIKE_STAYS = re.compile(r".*(duration|dauer|duraci[oó]n|dur[eé]e)|stay")
-_RECORD = re.compile(r"created|updated|modified|timestamp|phone|mobile|^tel")
-_COUNT = re.compile(r"parcel|pallet|package|box|floor|zone|priority|order|seq|stop|elev|alt")
+_LIKE_TIMES = re.compile(r".*(time|zeit|hora|heure)|eta")
+_LIKE_STAYS = re.compile(r".*(duration|dauer|duraci[oó]n|dur[eé]e)|stay|(per|at)stop")
+_RECORD = re.compile(r"created|updated|modified|timestamp|phone|mobile|^tel|^(order|invoice)date")
+_COUNT = re.compile(r"parcel|pallet|package|priority|elev|kg|km|\(|\[", re.IGNORECASE)
+_HOURS = re.compile(r"(\d\d?)\D?(?:[0-5]\d)?\D?\s?[-–~]\s?(\d\d?)\D?(?:[0-5]\d)?\D?")
+_WEEKDAY = re.compile(r"(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?")
 _ORDER = re.compile(r"(must|comes?|go|visit)*(after|before)|pre(de)?ce\w+|depends\w*|pickup\w+")
 _FLEET = re.compile(r"(vehicle|van|truck|driver|route|tour)(id|no|number|name)?")
 _SWITCH = re.compile(r"(is)?(active|enabled|included?|excluded?|skip|done|delivered|cancell?ed)")
-_IN_NOTE = re.compile(r"(?<![\w:])\d\d?(:[0-5]\d(?![\d:])| ?[ap]m\b)", re.IGNORECASE)
+_IN_NOTE = re.compile(r"(?<![\d:])\d\d?(:[0-5]\d(?!\d)| ?[ap]m\b| ?uhr\b)", re.IGNORECASE)
 
 
 class Suspect(NamedTuple):
@@ -68,12 +69,14 @@ class Stated:
     has_times: bool = False
     has_limit: bool = False  # a limit or an objective that suggests optional stops
     roles: Collection[str] = ()  # of the columns that were used
+    titles: Collection[str] = ()  # likewise
 
     @classmethod
     def by(cls, arguments: Mapping[str, Any]) -> "Stated":
-        """False leaves out what a file holds."""
-        settled = {name for name, value in arguments.items() if value is not None}
-        given = {name for name in settled if arguments[name] is not False}
+        """False leaves out what a table holds, and a dict only adds to it."""
+        named = {name for name, value in arguments.items() if value is not None}
+        given = {name for name in named if arguments[name] is not False}
+        settled = {name for name in named if not isinstance(arguments[name], Mapping)}
         measure = str(arguments.get("minimize"))
         return cls(
             settled=settled,
@@ -101,7 +104,11 @@ def suspects(
             or _as_times(name, sample, stated)
             or _as_rule(name, cells, labels, stated)
         )
-        if found and found[1] not in stated.settled:
+        # Whoever names "From 1" or "Pause" may have overlooked "From 2" or "Unloading".
+        is_twin = (
+            stem_of(name) in map(stem_of, stated.titles) or role_of(name) == SERVICE in stated.roles
+        )
+        if found and (is_twin or found[1] not in stated.settled):
             yield Suspect(name, *found)
 
 
@@ -117,32 +124,42 @@ def _as_price(name: str, sample: list[str], stated: Stated) -> tuple[str, str] |
 
 
 def _as_times(name: str, sample: list[str], stated: Stated) -> tuple[str, str] | None:
-    role, stem = role_of(name), stem_of(name)
-    if set(sample) <= {"0", "1"} or role in (PRIZE, LATE) or _RECORD.search(stem):
+    role, stem, words = role_of(name), stem_of(name), {cell.casefold() for cell in sample}
+    if words <= {"0", "1"} or role in (PRIZE, LATE) or _RECORD.search(stem):
         return None
-    has_digits = 2 * sum(bool(re.match(r"\d|\[.*\d", cell)) for cell in sample) >= len(sample)
-    is_amount = (seconds_in(name) or DAY) < DAY or 2 * sum(map(is_duration, sample)) > len(sample)
+    like_windows, like_stays = ("looks like times", WINDOWS), ("looks like times", SERVICE)
     is_count = role == WINDOW and all(map(is_number, sample))
-    may_take_time = stated.has_times or WINDOWS not in stated.settled
-    if has_digits and (
-        role == SERVICE or _LIKE_STAYS.fullmatch(stem) or (is_amount and (is_count or not role))
+    if _is_mostly(re.compile(r"\d|\[.*\d").match, sample):
+        is_amount = (seconds_in(name) or DAY) < DAY or _is_mostly(is_duration, sample)
+        names_end = not is_count and any(role_of(word) in WINDOW_ROLES for word in words_in(name))
+        if (
+            role == SERVICE
+            or _LIKE_STAYS.fullmatch(stem)
+            or (is_amount and not names_end and (is_count or not role))
+        ):
+            return like_stays if stated.has_times or WINDOWS not in stated.settled else None
+        if (role or is_amount) and not is_count and not (is_vague(name) and is_one_date(sample)):
+            return like_windows
+        if has_clock(sample):
+            return like_windows if _could_be_planned(name, sample) else None
+        if _is_mostly(_is_range_of_hours, sample) or sample[0].startswith("[["):
+            return like_windows
+        if _LIKE_TIMES.fullmatch(stem) or (seconds_in(name) and len(words) > 1):
+            return like_stays if stated.has_windows and not seconds_in(name) else like_windows
+    if len(words) > 1 and (
+        all(map(_WEEKDAY.fullmatch, words)) or (role == WINDOW and not is_count)
     ):
-        return ("looks like times", SERVICE) if may_take_time else None
-    if has_digits and role and not is_count and not (is_vague(name) and is_one_date(sample)):
-        return "looks like times", WINDOWS
-    if has_clock(sample):
-        return ("looks like times", WINDOWS) if _could_be_planned(name, sample) else None
+        return like_windows
     if any(map(_IN_NOTE.search, sample)):
         return "mentions times of day", WINDOWS
-    is_unknown = not (is_no_coordinate(name) or is_id_name(name) or _COUNT.search(stem))
-    if has_digits and seconds_in(name) and len(set(sample)) > 1:  # days, or weeks
-        return "looks like times", WINDOWS
-    if has_digits and _LIKE_TIMES.fullmatch(stem):
-        return "looks like times", SERVICE if stated.has_windows else WINDOWS
-    if stated.has_windows and SERVICE not in stated.roles and is_unknown and _are_stays(sample):
-        is_other = axis_of(name) or metres_in(name) or re.search(r"[(\[]", name)
-        return None if is_other else ("could be the minutes at each stop", SERVICE)
+    is_known = is_no_coordinate(name) or is_id_name(name) or axis_of(name) or _COUNT.search(name)
+    if stated.has_windows and SERVICE not in stated.roles and not is_known and _are_stays(sample):
+        return "could be the time at each stop", SERVICE
     return None
+
+
+def _is_mostly(fits_cell: Callable[[str], Any], sample: list[str]) -> bool:
+    return 2 * sum(bool(fits_cell(cell)) for cell in sample) > len(sample)
 
 
 def _as_rule(
@@ -169,18 +186,23 @@ def _as_rule(
 
 
 def _could_be_planned(name: str, sample: list[str]) -> bool:
-    ends = [float(end) if end.isdecimal() else end for end in ends_in(sample)]
-    days = [first.toordinal() for end in ends if (first := clock_of(end).midnight)]
-    is_id = is_id_name(name) or is_no_coordinate(name)
-    if not days:
-        return True
-    return not is_id and not is_one_date(sample) and max(days) - min(days) <= _LONGEST_PLAN
+    """Long numbers are Unix times only if they fall on whole minutes, or are named as times."""
+    if all(map(str.isdecimal, sample)) and any(int(cell) % 60 for cell in sample):
+        return _LIKE_TIMES.fullmatch(stem_of(name)) is not None
+    return not is_one_date(sample) and is_one_plan(sample)
+
+
+def _is_range_of_hours(cell: str) -> bool:
+    found = _HOURS.fullmatch(cell)
+    return found is not None and int(found[1]) <= int(found[2]) <= 24 and int(found[2]) > 6
 
 
 def _are_stays(sample: list[str]) -> bool:
+    """People state minutes in fives, and programs state them as seconds."""
     values = np.array(list(map(lone_number, sample)))
-    is_numbering = len(values) > 2 and (np.diff(values) == 1).all()
-    return bool(values.min() >= 0 and 3 <= values.max() <= _LONGEST_STAY and not is_numbering)
+    unit = 1 if values.max() <= _LONGEST_STAY else 60
+    is_round = np.mean(values % (5 * unit) == 0) >= 0.75
+    return bool(is_round and values.min() >= 0 and 5 <= values.max() / unit <= _LONGEST_STAY)
 
 
 def _ranges(columns: Mapping[str, Sequence[str]]) -> set[str]:
@@ -190,8 +212,9 @@ def _ranges(columns: Mapping[str, Sequence[str]]) -> set[str]:
         low, high = (
             np.array(list(map(lone_number, columns[name][:_ENTRIES_JUDGED]))) for name in names
         )
-        if len(low) > 2 and ((low[0] <= low) & (low < high) & (high <= high[0])).all():
-            found |= set(names) if low[0] >= 0 and not any(map(is_id_name, names)) else set()
+        is_within = not ((low < low[0]) | (high > high[0]) | (low < 0) | (low >= high)).any()
+        if is_within and np.sum(low < high) > 2 and not any(map(is_id_name, names)):
+            found |= set(names)
     return found
 
 

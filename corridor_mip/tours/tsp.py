@@ -9,6 +9,7 @@ from corridor_mip.core import clock
 from corridor_mip.core.arrays import LARGEST_EXACT_INTEGER, Floats, float_array
 from corridor_mip.core.errors import InputError
 from corridor_mip.notation.coordinate_names import coordinate_columns
+from corridor_mip.notation.units import in_length_of
 from corridor_mip.tours.graphs.streets import Streets
 from corridor_mip.tours.problem import inputs, time_traps, traps
 from corridor_mip.tours.problem.costs import MATRIX, UNROUNDED, plain_costs
@@ -170,6 +171,8 @@ class TSP(RouteProblem):
         coordinates, own_labels, is_geographic, others = inputs.points_from(points, takes_degrees)
         if options.get("labels") is None:
             options["labels"] = own_labels
+        if others is not None and isinstance(speed := options.get("speed"), str):
+            options["speed"] = in_length_of(speed, points.columns.difference(others.columns)[0])
         tsp = cls.__new__(cls)
         tsp.metric = metric_name(metric or ("great_circle" if is_geographic else "euclidean"))
         costs = point_costs(coordinates, tsp.metric)

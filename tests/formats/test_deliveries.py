@@ -176,6 +176,15 @@ def test_a_reply_times_a_sheet_whose_names_it_does_not_know():
     assert (tsp.schedule([0, 1, 2, 3])[1]["arrival"], warned) == (485, "")
 
 
+def test_a_reply_for_the_stops_in_another_order_brings_a_warning(load):
+    rows = ["A,50,8", "B,50,8.04", "C,50.04,8.04", "D,50.04,8"]
+    options = {"travel_times": CASES / "osrm_reply.json", "service_times": "5 min"}
+    with warnings.catch_warnings(action="error"):
+        load("\n".join(["name,lat,lon", *rows]), **options)
+    with pytest.warns(UserWarning, match="its place 1 is not at 'D'"):
+        load("\n".join(["name,lat,lon", *rows[::-1]]), **options)
+
+
 def test_a_list_without_a_depot_is_told_so(command):
     error = command("no_depot.csv", code=2).err.splitlines()[-1]
     assert re.search("'Bakery'.* became the depot.* pass --open", error)

@@ -1,4 +1,5 @@
 import json
+import warnings
 from pathlib import Path
 
 import pytest
@@ -136,7 +137,9 @@ def test_named_columns_are_the_only_windows(load):
         ("opens,closes,opens 2,closes 2", 7),
         ("am,pm", 9),
     ):
-        assert load(text, time_windows=names).schedule([0, 1])[1]["begin"] == expected
+        with warnings.catch_warnings(action="ignore"):
+            tsp = load(text, time_windows=names)
+        assert tsp.schedule([0, 1])[1]["begin"] == expected
 
 
 def test_windows_that_overlap_bring_a_warning(load):

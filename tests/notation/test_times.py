@@ -44,6 +44,9 @@ def test_amounts_of_time(text, minutes):
     [
         ("before 9:00", [("", "9:00")]),
         ("any time", []),
+        ("1:00-3:00 PM", [("1:00 PM", "3:00 PM")]),
+        ("11-1pm", [("11 am", "1pm")]),
+        ("8-17 Uhr", [("8 Uhr", "17 Uhr")]),
         ("2026-03-02 08:00-11:00", [("2026-03-02 08:00", "2026-03-02 11:00")]),
         ("2026-03-02T08:00Z/2026-03-02T09:00Z", [("2026-03-02T08:00Z", "2026-03-02T09:00Z")]),
         ("2026-03-02", None),
@@ -90,6 +93,35 @@ def test_a_spreadsheets_times_may_have_lost_their_format(tmp_path, day, leaves):
     with pytest.warns(UserWarning, match="a day is 1"):
         tsp = sheet(tmp_path, f"x,y,opens,closes\n0,0,{day}.333333333,\n9,0,,{day}.375")
     assert begins(tsp)[0] == leaves
+
+
+def test_a_midnight_after_an_evening_is_no_date_alone(tmp_path):
+    text = "x,y,opens,closes\n0,0,2026-03-14 22:00,2026-03-15 00:00:00\n61,0,,"
+    assert sheet(tmp_path, text).objective([0, 1]) == np.inf
+
+
+@pytest.mark.parametrize(
+    "form", [lambda time: pd.to_datetime(time, format="%H:%M"), dt.time.fromisoformat]
+)
+def test_a_frame_may_hold_pairs_of_objects(form):
+    ends = [[form("08:00"), form("09:00")], [form("17:00"), form("10:00")]]
+    frame = pd.DataFrame({"x": [0, 30], "y": [0, 0], "opens": ends[0], "closes": ends[1]})
+    assert begins(cm.read(frame)) == [480, 540, 570]
+    frame = frame[["x", "y"]].assign(window=[(np.int64(480), 1020), (540, 600)])
+    assert begins(cm.read(frame)) == [480, 540, 570]
+
+
+def test_dates_of_records_are_no_windows(tmp_path):
+    with pytest.warns(UserWarning, match="looks like times"):
+        tsp = sheet(
+            tmp_path, "x,y,open,close\n0,0,2018-01-01,2019-05-01\n3,4,2020-02-01,2021-01-01"
+        )
+    assert tsp.objective([0, 1]) == 10
+
+
+def test_a_frames_metres_are_metres():
+    frame = pd.DataFrame({"x_m": [0, 20000], "y_m": [0, 0]})
+    assert begins(cm.TSP.from_points(frame, speed="40 km/h"))[1] == pytest.approx(30)
 
 
 def test_a_date_alone_is_the_whole_day(tmp_path):
@@ -144,6 +176,11 @@ def test_unix_times_keep_their_unit(per_second):
         (("18:00", "23:00"), ("01:00", None), 18.5 * 60),
         (("18:00", None), ("06:00", None), 18.5 * 60),
         (("22:00", "30:00"), ("01:00", None), 22.5 * 60),
+        (("22:00", "06:00"), ("00:00", "01:00"), 24 * 60),
+        (("22:00", "06:00"), ("00:00", None), 24 * 60),
+        (("23:45", "06:00"), ("00:00", "23:59"), 24.25 * 60),
+        (("22:45", "06:00"), ("05:00", "23:00"), 29 * 60),
+        (("08:00", "17:00"), ("00:00", "00:00"), 8.5 * 60),
         ((1320, None), (60, None), 1350),
     ],
 )
@@ -200,10 +237,12 @@ def test_what_is_no_speed_is_refused(speed):
     ("first", "options", "message"),
     [
         (("8:00", None), {"cost": 3000, "speed": "40 km/h"}, "if they are metres"),
+        (("8:00", None), {"cost": 900}, "if they are seconds"),
+        (("8:00", None), {"service_times": "07:35"}, "most stays last for hours"),
         ((28800, 61200), {"speed": "40 km/h"}, "look like seconds"),
         ((8, 17), {"speed": "40 km/h"}, "look like hours"),
         ((830, 1700), {"speed": "40 km/h"}, "without a colon"),
-        ((1772438400, None), {"service_times": 15}, "none is over a minute"),
+        ((1772438400, None), {"service_times": 15}, "most are under a minute"),
     ],
 )
 def test_numbers_that_seem_to_be_in_another_unit_bring_a_warning(first, options, message):

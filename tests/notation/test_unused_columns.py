@@ -30,6 +30,11 @@ def warnings_of(build, columns, **options):
         ({"day": ["2026-03-02"] * 3 + ["2026-03-03"]}, {}, "time_windows="),
         ({"Notes": [None, "back door", "only after 2pm", None]}, {}, "time_windows="),
         ({"a": [0, 120, 0, 210], "b": [540, 180, 60, 540]}, {}, "time_windows="),
+        ({"Tijdvak": [None, "08.00-08.55", "0900-1100", "8-9"]}, {}, "time_windows="),
+        ({"Slot": [None, "AM", "PM", "AM"]}, {}, "time_windows="),
+        ({"Tag": ["Mon", "Mon", "Tue", "Wed"]}, {}, "time_windows="),
+        ({"Anlieferung": [None, "9:00", None, None]}, WINDOWS, "time_windows="),
+        ({"order_deadline_minutes": [500, 20, 45, 10]}, {}, "time_windows="),
         ({"Abladen (min)": [0, 20, 45, 10]}, {}, "service_times="),
         ({"Minutes with customer": [0, 20, 45, 10]}, {}, "service_times="),
         ({"Halt": [None, "20 min", "45 min", "10 min"]}, {}, "service_times="),
@@ -57,6 +62,8 @@ def test_ordinary_columns_bring_none(build, options):
         "Postcode": [10115, 10117, 10119, 10178],
         "Order no": [7, 9, 12, 31],
         "Weight (kg)": [0, 20, 45, 10],
+        "Menge": [0, 4, 12, 1],
+        "Lieferschein": [1772438401, 1772438402, 1772438409, 1772438404],
         "Parcels": [0, 4, 12, 1],
         "Date": ["2026-03-02"] * 4,
         "Customer since": ["2011-03-02", "2019-07-21", "2024-01-09", "2002-11-30"],
@@ -72,6 +79,7 @@ def test_ordinary_columns_bring_none(build, options):
     [
         ({"x": [8.1234, 8.2345, 8.3456, 8.4567], "y": [50.1234] * 4}, {}, 'metric="great_circle"'),
         ({}, {"time_windows": {"Mill": (None, "09:00")}}, "no start time was given"),
+        ({}, {"metric": "great_circle"}, "far out at sea"),
         ({}, {"metric": "great_circle", **WINDOWS}, "1 km a minute"),
         ({"name": ["Mill", "Farm", "Depot", "Quay"]}, {"speed": 1}, 'start="Depot"'),
         ({"name": ["Depot", "Mill", "Mill", "Quay"], "y": [0] * 4}, WINDOWS, "'Mill' is repeated"),
@@ -79,6 +87,17 @@ def test_ordinary_columns_bring_none(build, options):
 )
 def test_both_doubt_the_same_things(build, columns, options, told):
     assert told in warnings_of(build, columns, **options)
+
+
+def test_naming_one_column_does_not_hide_its_twin():
+    times = {
+        f"{end}{n}": [None, f"{n}{at}:00", None, None]
+        for n in (1, 2)
+        for at, end in enumerate("AB")
+    }
+    assert "'A2' looks like times" in warnings_of(cm.read, times, time_windows="A1,B1")
+    stays = {"Pause": [0, 5, 5, 5], "unload": [0, 9, 9, 9]}
+    assert "'unload' looks like times" in warnings_of(cm.read, stays, service_times="Pause")
 
 
 def test_the_start_and_end_of_an_appointment_are_a_window_with_a_warning():

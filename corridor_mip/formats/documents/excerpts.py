@@ -18,7 +18,6 @@ from corridor_mip.notation.vocabulary import HEAD, fits
 from corridor_mip.tours.problem.route_problem import RouteOptions
 
 NAME_KEY = re.compile(r"name|label|title|nom|nombre|nome|naam|.*[_ ]name", re.IGNORECASE)
-_LONGEST_LIST = 100
 
 
 @dataclass(frozen=True)
@@ -60,7 +59,10 @@ def rows_grid(rows: Sequence[Sequence[Any]], has_keys: bool = False) -> Grid:
 
 def frame_grid(frame: Any) -> Grid:
     """A header and an index are part of it unless they only count, as pandas' own do."""
-    names, index = list(frame.columns), list(frame.index)
+    names, index = (
+        [" ".join(map(str, n)) if type(n) is tuple else n for n in frame],
+        list(frame.index),
+    )
     is_square = set(map(str, names)) == set(map(str, index))
     has_header = names != list(range(len(names)))
     columns = values_of(frame)
@@ -93,7 +95,7 @@ def fields(record: Mapping[str, Any], *above: str) -> Iterator[tuple[tuple[str, 
     """The values in nested objects, each with the keys that lead to it."""
     for key, value in record.items():
         if isinstance(value, list):
-            yield (*above, key), _list_text(key, value)
+            yield (*above, key), [_window(each) for each in value] if role_of(key) else value
         elif not isinstance(value, dict):
             yield (*above, key), value
         elif value.get("type") == "Point" and isinstance(at := value.get("coordinates"), list):
@@ -112,14 +114,10 @@ def _unnested(record: Mapping[str, Any]) -> list[Mapping[str, Any]]:
     return [record]
 
 
-def _list_text(key: str, values: list[Any]) -> str:
-    """Windows and points are read from such text. Windows may be objects with two values."""
-    if role_of(key):
-        values = [_window(each) if isinstance(each, dict) else each for each in values]
-    return f"[{', '.join(map(str, values))}]" if len(values) <= _LONGEST_LIST else "[...]"
-
-
-def _window(ends: dict[str, Any]) -> Any:
+def _window(ends: Any) -> Any:
+    """A pair, from an object with a start and an end."""
+    if not isinstance(ends, dict):
+        return ends
     by_role = {role_of(key): end for key, end in ends.items() if not seconds_in(key)}
     return (
         [by_role.get(OPENS), by_role.get(CLOSES)]

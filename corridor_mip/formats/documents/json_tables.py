@@ -31,7 +31,8 @@ _MATRIX_KEY = re.compile(r"matri|dist|cost|duration|time", re.IGNORECASE)
 _TIME_KEY = re.compile(r"duration|time", re.IGNORECASE)
 _DEPOT_KEY = re.compile(r"depot|start|origin|home|warehouse|hub|^end|destination", re.IGNORECASE)
 _CONDITION_KEY = re.compile(
-    r"window|service|demand|preceden|vehicles|pickup|prize|break|late_?cost|max_?(cost|duration)",
+    r"window|service|demand|preceden|vehicles|pickup|prize|break|late_?cost|max_?(cost|duration)"
+    r"|shift|speed|(start|end|departure)_?time",
     re.IGNORECASE,
 )
 _PAIR_MARKS = ("->", "|", ",", ";", ":", " - ", "_to_", " to ", "_", "-")

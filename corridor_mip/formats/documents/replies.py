@@ -123,6 +123,8 @@ def _distance_matrix(reply: Any) -> tuple[Any, ...]:
         for end in ("origin", "destination")
     )
     rows = [row["elements"] for row in reply["rows"]]
+    if any("duration_in_traffic" in cell for row in rows for cell in row):
+        doubt("its durations were taken without traffic, and 'duration_in_traffic' was not used")
     if origins != destinations:
         if sorted(origins) != sorted(destinations) or len(set(origins)) < len(origins):
             raise InputError(_SAME_PLACES)

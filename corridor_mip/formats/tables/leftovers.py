@@ -54,7 +54,10 @@ def doubt_unused(
 ) -> None:
     has_windows = stated.has_windows or bool(roles.keys() - {SERVICE, PRIZE, LATE})
     has_times = stated.has_times or has_windows
-    stated = replace(stated, has_windows=has_windows, has_times=has_times, roles=roles)
+    titles = [table.name(at) for own in roles.values() for at in own if table.name(at)]
+    stated = replace(
+        stated, has_windows=has_windows, has_times=has_times, roles=roles, titles=titles
+    )
     columns = {name: unused[at] for at, name in _titles(table, list(unused)).items()}
     for suspect in suspects(columns, labels, stated):
         doubt(f"{suspect.fault}: {_CURES[suspect.argument]}")

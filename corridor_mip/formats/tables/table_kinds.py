@@ -225,7 +225,7 @@ def _is_matrix(layout: Layout, has_axis_names: bool, is_expected: bool) -> bool:
         return True
     is_square = layout.shape == "full" and layout.width == size
     if has_axis_names:
-        is_lettered = all(len(name) < 3 for name in (header or [])[layout.lead :])
+        is_lettered = all(len(name) < 2 for name in (header or [])[layout.lead :])
         return is_square and size > 2 and is_lettered and layout.has_null_diagonal() and _ask(size)
     if is_expected or is_square:
         return is_expected or _is_square_a_matrix(layout)

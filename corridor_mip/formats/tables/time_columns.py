@@ -25,6 +25,7 @@ from corridor_mip.notation.stop_columns import (
     has_clock,
     holds,
     is_clear_alone,
+    is_one_plan,
     is_vague,
     role_of,
     stem_of,
@@ -53,8 +54,8 @@ def split_times(route: Mapping[str, Any]) -> tuple[TimeRequest, dict[str, Any]]:
     """What to look for in a table, and the arguments without the names of columns."""
     given = {name: _amended(route.get(name)) for name in (WINDOWS, *AMOUNTS)}
     stated = Stated.by({**route, **{name: own.changes or own.base for name, own in given.items()}})
-    unsettled = {name for name, own in given.items() if own.base is None}
-    stated = replace(stated, settled=set(stated.settled) - unsettled)
+    bases = {name for name, own in given.items() if own.base is not None}
+    stated = replace(stated, settled={*stated.settled, *bases})
     if window_columns := _window_columns(given[WINDOWS].base):
         given[WINDOWS] = given[WINDOWS]._replace(base=None)
     amount_columns: dict[str, str] = {}
@@ -82,7 +83,10 @@ def time_columns(
     known: Roles = {}
     for column, (name, cells) in enumerate(zip(names, sample, strict=False)):
         role = role_of(name)
-        if role and column not in chain(taken, *found.values()) and holds(role, cells):
+        is_free = column not in chain(taken, *found.values()) and "mm:ss" not in name.replace(
+            "h:mm", ""
+        )
+        if role and is_free and holds(role, cells) and is_one_plan(cells):
             own = known.setdefault(role, [])
             if own and is_vague(names[own[0]]) and not is_vague(name):
                 own.clear()

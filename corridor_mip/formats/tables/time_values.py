@@ -29,7 +29,8 @@ from corridor_mip.notation.times import is_no_limit, is_time, serial_times, wind
 from corridor_mip.notation.units import MINUTE, seconds_in
 
 _WITHOUT_COLON = re.compile(r"0\d[.,]?[0-5]\d")
-_AT_MIDNIGHT = re.compile(r"(?!1900)(\d{4}-\d\d-\d\d) 00:00:00")
+_DEADLINES = '; for a column of closing times alone, pass time_windows=",NAME"'
+_AT_MIDNIGHT = re.compile(r"(?!1900)\d{4}-\d\d-\d\d 00:00:00")
 
 
 class _Column(NamedTuple):
@@ -57,9 +58,9 @@ def time_options(
     written = [*cells.values(), *(column.cells for column in amounts.values())]
     mark = body.decimal(decimal, [[*filter(is_number, column)] for column in written])
     ends = [
-        _parsed(body, _as_days(column), mark, role)
+        _parsed(body, column, mark, role)
         for pair in pairs
-        for column, role in zip(pair, (OPENS, CLOSES), strict=True)
+        for column, role in zip(_as_days(*pair), (OPENS, CLOSES), strict=True)
     ]
     if serials := serial_times(cell for end in ends if not end.unit for cell in end.cells):
         doubt("the windows were read as a spreadsheet's times, in which a day is 1")
@@ -72,8 +73,9 @@ def time_options(
     is_mixed = has_minutes or len(units) > 1 or has_units([column.cells for column in timed])
     unit = clock.unit if is_mixed or clock.form == "unix" else next(iter(units), None)
     lacks_unit = clock.form == "number" and any(any(end.cells) and not end.unit for end in ends)
-    if is_mixed and lacks_unit and units - {MINUTE}:
-        doubt("the windows state no unit, and were taken as minutes: put one in their names")
+    if lacks_unit and units - {MINUTE}:
+        taken = "as minutes" if is_mixed else "in that of the other times"
+        doubt(f"the windows state no unit, and were taken {taken}: put one in their names")
 
     def scaled(column: _Column, power: int = 1) -> list[Any]:
         scale = (column.unit / unit) ** power if column.unit and unit else 1
@@ -100,12 +102,12 @@ def _bare(column: _Column, role: str) -> _Column:
     return _Column(column.position, cells, column.unit if role == LATE else None)
 
 
-def _as_days(column: _Column) -> _Column:
+def _as_days(opens: _Column, closes: _Column) -> tuple[_Column, _Column]:
     """Workbooks and pandas store a date as its midnight, but one that is due means the day."""
-    found = [_AT_MIDNIGHT.fullmatch(cell) for cell in column.cells]
-    if any(cell and not day for cell, day in zip(column.cells, found, strict=True)):
-        return column
-    return column._replace(cells=[day[1] if day else "" for day in found])
+    rows = (row for row in zip(opens.cells, closes.cells, strict=True) if row[1])
+    if all(_AT_MIDNIGHT.fullmatch(cell) for row in rows for cell in row if cell):
+        closes = closes._replace(cells=[cell[:10] for cell in closes.cells])
+    return opens, closes
 
 
 def _split(body: Grid, column: _Column) -> Iterator[tuple[_Column, _Column]]:
@@ -114,7 +116,7 @@ def _split(body: Grid, column: _Column) -> Iterator[tuple[_Column, _Column]]:
     for row, cell in enumerate(column.cells):
         if (windows := windows_in(cell)) is None or is_number(cell):
             message = f"{cell.strip()!r:.40} is not a window, such as 09:00-11:00 or 0-120"
-            raise body.error(row, column.position, message)
+            raise body.error(row, column.position, message + _DEADLINES * is_time(cell))
         rows.append(windows)
     for ends in zip_longest(*rows, fillvalue=("", "")):
         opens, closes = map(list, zip(*ends, strict=True))

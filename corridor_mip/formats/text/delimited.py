@@ -98,7 +98,7 @@ def _likeliest_delimiter(sample: list[str]) -> str:
     count_by_spaces = sum(_figures(line.split()) for line in sample)
     if count_by_spaces >= counts[best]:
         commas_are_marks = best == "," and all(is_number(word) for word in words if "," in word)
-        is_headed = any(len(row) > 2 and all(map(is_text, row)) for row in rows(best)[:1])
+        is_headed = any(len(row) > 2 and not any(map(is_number, row)) for row in rows(best)[:1])
         mixes_blanks = (
             best == "\t" and not is_headed and any(map(_holds_several_numbers, cells(best)))
         )

@@ -159,6 +159,8 @@ def _frame_points(frame: Any, is_on_globe: bool) -> Points:
     elif text.shape[1] == 1 and frame.columns[0] == text.columns[0]:
         coordinates = frame.iloc[:, 1:]
     others = frame.drop(columns=coordinates.columns)
+    if named and coordinates.isna().all(axis=1).any():
+        raise InputError("a row has no coordinates: cm.read(frame) lists such rows as not routed")
     if not named and (strays := [name for name in coordinates if is_no_coordinate(str(name))]):
         warn(f"the column {strays[0]!r} was taken as a coordinate: pass only the coordinates")
     names = [name for name in text if not role_of(str(name))]

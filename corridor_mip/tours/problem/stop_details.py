@@ -28,7 +28,10 @@ class StopDetails(NamedTuple):
         """A column is one of numbers only if nothing is lost by that, as the zeros of 007 are."""
         cells = self.columns[name]
         if all(map(_is_plain_number, filter(None, cells))):
-            return [_number(cell) if cell else None for cell in cells]
+            is_whole = all(
+                float(cell).is_integer() for cell in cells if cell
+            )  # pandas pads with .0
+            return [(int(float(c)) if is_whole else float(c)) if c else None for c in cells]
         if all(type(cell) is not Text and _MIDNIGHT.fullmatch(cell) for cell in cells if cell):
             return [cell[:10] or None for cell in cells]
         return [cell.strip() or None for cell in cells]
@@ -41,7 +44,13 @@ def frame_details(frame: Any, labels: Sequence[Any], arguments: Mapping[str, Any
     """Keep the columns of a frame that `from_points` does not use, and warn as `read` would."""
     named = zip(frame.columns, values_of(frame), strict=True)
     columns = {str(name): list(map(cell_of, values)) for name, values in named}
-    for suspect in suspects(columns, list(map(str, labels)), Stated.by(arguments)):
+    # A dict for most of the cities was surely made from the column.
+    whole = {
+        n: [own]
+        for n, own in arguments.items()
+        if isinstance(own, Mapping) and 2 * len(own) > len(frame)
+    }
+    for suspect in suspects(columns, list(map(str, labels)), Stated.by({**arguments, **whole})):
         cure = f": pass it as {suspect.argument}=, or see what cm.read(frame) makes of it"
         warn(suspect.fault + cure * bool(suspect.argument))
     return StopDetails(columns)
@@ -56,7 +65,3 @@ def _is_plain_number(cell: str) -> bool:
     if type(cell) is Exact:
         return math.isfinite(float(cell))
     return type(cell) is not Text and _PLAIN_NUMBER.fullmatch(cell) is not None
-
-
-def _number(cell: str) -> int | float:
-    return int(cell) if cell.lstrip("-").isdecimal() else float(cell)

@@ -23,6 +23,7 @@ from corridor_mip.tours.problem.time_inputs import Times
 from corridor_mip.tours.problem.timing import Timing
 
 _AIRLINER = 15  # kilometres a minute; a speed from here on was surely meant by the hour
+_LONG = 240  # minutes
 _SAMPLED_CITIES = 40
 
 
@@ -44,15 +45,29 @@ def doubt_units(tsp: RouteProblem, options: Mapping[str, Any]) -> None:
             "the costs were taken in the speed's unit of length, and so a leg takes over 12 hours; "
             'if they are metres, pass a speed such as speed="11 m/s"'
         )
-    if isinstance(speed, str) and clock.form == "number" and (look := _look_of(times.windows)):
+    elif (
+        speed is None
+        and clock.counts_minutes
+        and timing.travel.kind == MATRIX
+        and _usual_leg(timing) > _LONG
+    ):
+        warn(
+            "the travel times were taken as minutes, so a leg takes hours; "
+            "if they are seconds, divide them by 60"
+        )
+    is_real = isinstance(speed, str) or (speed is None and timing.travel.kind == GREAT_CIRCLE)
+    if is_real and clock.form == "number" and (look := _look_of(times.windows)):
         warn(
             f"the windows were taken as minutes, but look like {look}: write them as 09:30 or "
             "name their unit, or pass speed= as a number in their unit"
         )
-    if clock.form == "unix" and 0 < timing.service.max() * clock.unit <= MINUTE:
+    stays = timing.service[timing.service > 0] * clock.unit / MINUTE
+    if clock.form != "number" and len(stays) and np.median(stays) > _LONG:
+        warn("most stays last for hours: if that is not meant, change service_times=")
+    if clock.form == "unix" and len(stays) and np.median(stays) <= 1:
         warn(
-            "the service times were taken in the unit of the Unix times, so none is over a minute; "
-            'for minutes, write "15 min" in service_times=, or put the unit in their column\'s name'
+            "the service times were taken in the unit of the Unix times, so most are under a "
+            'minute; for minutes, write "15 min" in service_times=, or name their column\'s unit'
         )
 
 
@@ -126,7 +141,7 @@ def _look_of(windows: Floats) -> str | None:
         return "hours"
     if ends.max() > 7 * MINUTES_PER_DAY:
         return "seconds"
-    is_digital = ends.min() >= 500 and ends.max() <= 2400 and not (ends % 100 % 15).any()
+    is_digital = ends.min() >= 500 and ends.max() <= 2400 and not (ends % 5).any()
     return "times of day without a colon" if is_digital and (ends % 100 < 60).all() else None
 
 

@@ -15,6 +15,7 @@ from corridor_mip.tours.problem.metrics import METRICS
 
 _MANY_ZEROS = 0.1  # of the arcs; in a large matrix, two for each city are many too
 _MANY_ROUNDED = 0.25  # of the distances; in the unit square, just under half round to 0
+_BESIDE_A_ROAD = 0.002  # degrees, about 200 m
 _SAMPLED_CITIES = 40
 _POINTS_JUDGED = 1000
 
@@ -63,6 +64,10 @@ def doubt_points(points: Floats, name: str) -> None:
                     else 'for points on a plane, pass metric="euclidean"'
                 )
             )
+    elif metric.kind == kinds.GREAT_CIRCLE:
+        is_null = ~points.any(axis=1)
+        if is_null.any() and not is_null.all() and np.abs(points[~is_null]).max(axis=1).min() > 10:
+            warn(f"point {is_null.argmax()} is at 0, 0, far out at sea: was its address not found?")
     elif metric.rounding != kinds.UNROUNDED:
         rounded, limit = (0, 0.5) if metric.rounding == kinds.NEAREST else (1, 1.0)
         distances = _sample_of_distances(points, metric.kind)
@@ -72,6 +77,19 @@ def doubt_points(points: Floats, name: str) -> None:
                 f"the metric {name} rounds about {share:.0%} of the distances to {rounded}; "
                 "scale the coordinates up"
                 + ("" if metric.kind == kinds.CHEBYSHEV else f', or pass metric="{exact}"')
+            )
+
+
+def doubt_order(cities: Cities, points: Floats, timed: Floats) -> None:
+    """Travel times whose places, though moved to the nearest road, are not those of the cities."""
+    from scipy.spatial import KDTree
+
+    if len(points) == len(timed):
+        nearest, own = KDTree(points).query(timed)[0], np.linalg.norm(points - timed, axis=1)
+        for city in np.flatnonzero(own > 2 * nearest + _BESIDE_A_ROAD)[:1].tolist():
+            warn(
+                f"travel_times= is matched by position, but its place {city + 1} is not at "
+                f"{cities.describe(city)}: ask the service for the stops in the order of their rows"
             )
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Set
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -28,15 +29,31 @@ class Shift(NamedTuple):
     def placed(self, window: list[float], given: Any) -> list[float]:
         """Times of day in the small hours belong to the next day, if the shift is in the night."""
         day, (opens, closes) = self.clock.day, window
-        has_closing = closes < math.inf
+        has_opening, has_closing = not is_absent(given[0]), closes < math.inf
         last = closes if has_closing else opens
-        if not self.clock.zero < last < self.begins or minutes_of(given[has_closing]) is None:
+        if last >= self.begins or minutes_of(given[has_closing]) is None:
             return window
         if self.ends < math.inf:
-            is_in_shift = self.passes_midnight and (opens or closes) + day <= self.ends
+            is_in_shift = (
+                self.passes_midnight and (opens if has_opening else closes) + day <= self.ends
+            )
         else:  # a stop that never closes may simply be open since the morning
-            is_in_shift = last + day - self.begins <= day / (2 if has_closing else 3)
-        return [opens + day * bool(opens), closes + day] if is_in_shift else window
+            is_in_shift = (
+                self.clock.zero < last <= self.begins - day + day / (2 if has_closing else 3)
+            )
+        return [opens + day * has_opening, closes + day] if is_in_shift else window
+
+    def repeats(self, window: list[float], given: Any) -> list[list[float]]:
+        """Opening hours recur, so those of the day before and after may reach into the shift."""
+        day, (opens, closes) = self.clock.day, window
+        if any(minutes_of(end) is None for end in given):
+            return []
+        before = [[0.0, closes - day]] * (
+            0 < self.begins <= closes - day and opens < self.clock.zero + day
+        )
+        return before + [[opens + day, closes + day]] * (
+            self.passes_midnight and opens + day < self.ends
+        )
 
 
 def listed_windows(cities: Cities, given: Any) -> dict[int, list[Any]]:
@@ -94,12 +111,7 @@ def _move_to_next_day(
     for city, pairs in listed.items():
         placed = list(map(shift.placed, rows[city], pairs))
         moved += [city] * (placed != rows[city])
-        # A window from 22:00 to 02:00 is still open when a shift begins at 01:00.
-        rows[city] = placed + [
-            [0.0, closes - clock.day]
-            for (_, closes), pair in zip(rows[city], pairs, strict=True)
-            if 0 < shift.begins <= closes - clock.day and minutes_of(pair[1]) is not None
-        ]
+        rows[city] = [*placed, *chain(*map(shift.repeats, placed, pairs))]
     if moved and not shift.passes_midnight:
         others = f" and {len(moved) - 1} more" * (len(moved) > 1)
         warn(
