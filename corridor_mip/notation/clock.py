@@ -29,12 +29,15 @@ class Clock:
         The seconds in one unit of time. Plain numbers have no unit, so for them it is a guess.
     midnight
         When the first date begins, in the zone in which times are shown.
+    wraps
+        The user writes 01:00 for an hour after midnight, and not 25:00.
     """
 
     form: Literal["number", "time of day", "date", "unix"] = "number"
     unit: float = MINUTE
     midnight: dt.datetime | None = None
     is_day_first: bool = True
+    wraps: bool = False
 
     @property
     def counts_minutes(self) -> bool:
@@ -109,7 +112,9 @@ class Clock:
         """As 12.5, "09:30" or "2026-03-02 09:30", with seconds and a zone if there are any."""
         if (moment := self.moment(time)) is not None:
             return date_text(moment)
-        return clock_text(time) if self.form == "time of day" else f"{time:.10g}"
+        if self.form == "time of day":
+            return self.brief(time) if self.wraps else clock_text(time)
+        return f"{time:.10g}"
 
     def brief(self, time: float, to_minute: bool = False) -> str:
         """For people who know the first date: "09:30", or "01:30 +1d" on the day after it."""

@@ -19,7 +19,7 @@ AMONG_DURATIONS = "stands among durations: write it as hours:minutes too"
 _CLOCK = re.compile(
     r"(?:(?P<days>\d{1,5}) days?,? |1900-01-(?P<date>\d\d) )?(?P<hours>\d{1,9})"
     r"(?:(?::| ?h ?|\.(?=\d\d ?[apu]))(?P<minutes>[0-5]\d)(?::(?P<seconds>[0-5]\d(?:\.\d+)?))?)?"
-    r" ?(?:(?P<half>[ap])\.?m\.?|(?P<uhr>uhr))?"
+    r" ?(?:(?P<half>[ap])\.?m\.?|(?P<uhr>uhr))?(?: \+(?P<later>\d)d)?"
 )
 _AMOUNT = re.compile(r"(\d{1,9}(?:[.,]\d+)?) ?([a-z]+)\.?,? ?")
 _AMOUNTS = re.compile(rf"(?:{_AMOUNT.pattern})+")
@@ -177,7 +177,10 @@ def _plain(text: str) -> str:
 def _written_minutes(text: str) -> float | None:
     text = {"noon": "12:00", "midnight": "0:00"}.get(text, text)
     if (clock := _CLOCK.fullmatch(text)) and any(clock.group("minutes", "half", "uhr")):
-        hours, days = int(clock["hours"]), int(clock["days"] or clock["date"] or 0)
+        hours, days = (
+            int(clock["hours"]),
+            int(clock["days"] or clock["date"] or clock["later"] or 0),
+        )
         if clock["half"]:
             if not 1 <= hours <= 12:
                 return None

@@ -143,6 +143,14 @@ def test_dates_come_back_as_dates(command, name):
     assert '"2026-03-02 09:30"' in Path("a.csv").read_text("utf-8")
 
 
+def test_a_night_comes_back_as_it_was_written(load):
+    tsp, _ = read("night_shift.csv")
+    assert cm.to_pandas(tsp, [0, 2, 1, 3]).begin[2] == "01:00 +1d"
+    for written in ("25:00", "01:00 +1d"):
+        tsp = load(f"x,y,opens\n0,0,22:00\n3,4,{written}")
+        assert cm.to_pandas(tsp, [0, 1]).begin[1] == "25:00"
+
+
 def test_unix_times_stay_numbers_and_are_shown_as_dates(command):
     out = command("unix_seconds.csv", "--speed 60km/h --output a.gpx").out
     assert re.search(r"2  Farm +40.03 +2026-03-02 +08:50", out)

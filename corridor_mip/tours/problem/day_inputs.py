@@ -62,7 +62,7 @@ def day_from(
         max_cost=math.inf if max_cost is None else real_number(max_cost, "max_cost"),
         max_duration=math.inf if is_endless else clock.duration(max_duration, "max_duration"),
     )
-    return day, clock
+    return day, shift.clock
 
 
 def binding_pairs(precedences: Ints, prizes: Floats) -> Ints:

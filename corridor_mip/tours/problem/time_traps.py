@@ -53,7 +53,7 @@ def doubt_units(tsp: RouteProblem, options: Mapping[str, Any]) -> None:
     ):
         warn(
             "the travel times were taken as minutes, so a leg takes hours; "
-            "if they are seconds, divide them by 60"
+            "if they are seconds, divide them by 60, and if they are distances, pass speed="
         )
     is_real = isinstance(speed, str) or (speed is None and timing.travel.kind == GREAT_CIRCLE)
     if is_real and clock.form == "number" and (look := _look_of(times.windows)):

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Set
+from dataclasses import replace
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -91,6 +92,8 @@ def windows_from(
         if nodes > cities.count and not shift.passes_midnight:  # a path need not be back
             shift = shift._replace(ends=math.inf)
         _move_to_next_day(cities, listed, rows, shift)
+        wraps = any(clock.day < end < math.inf for end in each_time(rows))
+        shift = shift._replace(clock=replace(clock, wraps=wraps))
     if clock.form == "date" and (example := day_order(each_time(listed))[1]):
         order = "day" if clock.is_day_first else "month"
         warn(f"{example!r} was read with the {order} first; to be sure, write year-month-day")
