@@ -269,3 +269,25 @@ def test_a_request_to_vroom_that_asks_for_more_is_refused(load, change, message)
     change(request := json.loads((CASES / "vroom_request.json").read_text()))
     with pytest.raises(cm.InputError, match=message):
         load(json.dumps(request), **CAR)
+
+
+def test_a_vehicle_of_vroom_may_end_elsewhere(load):
+    request = json.loads((CASES / "vroom_request.json").read_text())
+    request["vehicles"][0]["end"] = [8.1, 50.1]
+    tsp = load(json.dumps(request), **CAR)
+    assert (tsp.closed, tsp.labels[tsp.end], tsp.coordinates[-1].tolist()) == (
+        False,
+        "end",
+        [50.1, 8.1],
+    )
+
+
+def test_valhallas_kilometres_take_a_speed():
+    assert read("valhalla_reply.json", **CAR)[0].schedule(range(4))[1]["arrival"] == pytest.approx(
+        3
+    )
+
+
+def test_a_heading_is_never_a_formula(load, tmp_path):
+    cm.write_tour(tmp_path / "a.csv", load("name,x,y,=1+1\nA,0,0,a\nB,3,4,b\nC,3,0,c"), [0, 1, 2])
+    assert '"\'=1+1"' in (tmp_path / "a.csv").read_text("utf-8")

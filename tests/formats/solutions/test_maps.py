@@ -1,4 +1,5 @@
 import json
+import re
 from xml.etree import ElementTree
 
 import networkx as nx
@@ -102,3 +103,15 @@ def test_the_line_follows_the_streets(tmp_path):
 def test_a_map_needs_the_globe(tmp_path, tsp, ending):
     with pytest.raises(cm.InputError, match=f"needs latitudes and longitudes.*{ending}$"):
         cm.write_tour(tmp_path / "a.gpx", tsp, [0])
+
+
+def test_numbered_waypoints_come_back_from_a_device_that_keeps_nothing_else(tmp_path):
+    cm.write_tour(path := tmp_path / "a.gpx", trip(), [1, 0, 2])
+    path.write_text(re.sub(r"(?s)<(rte|extensions)>.*?</\1>", "", path.read_text("utf-8")), "utf-8")
+    assert cm.read_tour(path, trip()) == [1, 0, 2]
+
+
+def test_a_page_keeps_a_route_across_the_date_line_in_one_piece(tmp_path):
+    tsp = cm.TSP.from_points([(-17, 179), (-16, -179)], "great_circle")
+    cm.write_tour(tmp_path / "a.html", tsp, [0, 1])
+    assert '"line": [[-17.0, 179.0], [-16.0, 181.0]' in (tmp_path / "a.html").read_text("utf-8")
