@@ -2,10 +2,13 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
+from itertools import islice
 from typing import Any
 
 import numpy as np
+
+_LONGEST_SOLUTION = 80  # characters in a repr
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,11 @@ class Step:
     in_corridor: bool = field(default=True, kw_only=True)
     stats: Mapping[str, float] = field(default_factory=dict, kw_only=True)
     bound: float | None = field(default=None, kw_only=True)
+
+    def __repr__(self) -> str:
+        texts = {each.name: getattr(self, each.name) for each in fields(self)}
+        texts["solution"] = _abridged(self.solution)
+        return f"Step({', '.join(f'{name}={text}' for name, text in texts.items())})"
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -134,7 +142,34 @@ class Result:
             return math.inf if distance else 0.0
         return distance / abs(self.objective)
 
+    def __repr__(self) -> str:
+        quality = f"bound={self.bound}"
+        if self.is_optimal:
+            quality = "proved optimal"
+        elif self.gap is not None:
+            quality += f", gap={100 * self.gap:.3g}%"
+        return (
+            f"Result(objective={self.objective}, {quality}, stop_reason={self.stop_reason!r}, "
+            f"seconds={self.seconds:.2f}, solution={_abridged(self.solution)})"
+        )
+
 
 def solution_in(given: Any) -> Any:
     """The solution of a `Result` or a `Step`. Anything else is taken to be a solution itself."""
     return given.solution if isinstance(given, Result | Step) else given
+
+
+def _abridged(value: Any) -> str:
+    """Its repr if that is short; else the first entries, and how many there are."""
+    if isinstance(value, Mapping):
+        entries, brackets = (f"{key!r}: {each!r}" for key, each in value.items()), "{}"
+    elif isinstance(value, list | tuple):
+        entries, brackets = (repr(each) for each in value), "[]" if type(value) is list else "()"
+    else:
+        text = " ".join(repr(value).split())
+        return text if len(text) <= _LONGEST_SOLUTION else f"{text[:_LONGEST_SOLUTION]}..."
+    text = ", ".join(islice(entries, _LONGEST_SOLUTION))
+    if len(text) <= _LONGEST_SOLUTION:
+        return repr(value)
+    head = text[:_LONGEST_SOLUTION].rsplit(", ", 1)[0]
+    return f"{brackets[0]}{head}, ... {len(value):,} in all{brackets[1]}"

@@ -1,5 +1,8 @@
-"""Whatever takes a solution does the same with a Result."""
+"""How a Result prints, and that whatever takes a solution does the same with one."""
 
+from dataclasses import replace
+
+import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
@@ -70,3 +73,27 @@ def test_what_only_staged_problems_have():
         return drawn(cm.plot_trajectory, ITEMS, x, corridor=STATES, previous=x)
 
     assert plot(result_with([1, 0, 1])) == plot([1, 0, 1])
+
+
+@pytest.mark.parametrize(
+    ("solution", "shown"),
+    [
+        ([2, 0, 1], "solution=[2, 0, 1]"),
+        (list(range(5000)), "21, ... 5,000 in all]"),
+        ({f"x{index}": 1.0 for index in range(5000)}, "'x6': 1.0, ... 5,000 in all}"),
+        ([list(range(5000))] * 2, "solution=[[0, 1, 2"),
+        (np.zeros((30, 30)), "solution=array([[0., 0."),
+    ],
+)
+def test_a_solution_of_any_size_prints_on_a_short_line(solution, shown):
+    for text in (repr(result_with(solution)), repr(cm.Step(solution, 0))):
+        assert shown in text
+        assert len(text) < 220
+        assert "\n" not in text
+
+
+def test_a_result_prints_what_is_proved():
+    result = replace(result_with([0]), objective=200)
+    assert "objective=200, bound=None, stop_reason='target', seconds=0.00" in repr(result)
+    assert "bound=197, gap=1.5%" in repr(replace(result, bound=197))
+    assert "200, proved optimal," in repr(replace(result, bound=200, is_optimal=True))
