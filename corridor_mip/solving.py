@@ -6,6 +6,7 @@ from collections.abc import Callable
 from concurrent.futures import Executor
 from contextlib import ExitStack
 from dataclasses import replace
+from numbers import Integral, Real
 from typing import Any, Literal
 
 from corridor_mip.core.arrays import whole_number
@@ -24,6 +25,7 @@ from corridor_mip.methods import MTZ, as_method, require_fit
 
 _DEFAULT_SECONDS = 60.0
 _DEFAULT_PATIENCE = 30
+_SUGGESTED_WIDTH = 3
 # Past this many cities one MTZ model per step is too slow to be what the name "mtz" should mean.
 _LONG_TOUR = 500
 _LONG_TOUR_WINDOW = 100
@@ -77,7 +79,7 @@ def solve(
     callback
         Called with a `SearchState` for each entry of the history.
     progress
-        Show a progress bar.
+        Show a progress bar, and say when kernels are being compiled.
 
     Raises
     ------
@@ -94,7 +96,9 @@ def solve(
     ([0, 1, 2, 3], 10, True)
     """
     problem = as_problem(problem)
-    _check_arguments(problem, corridor, reseed, callback, executor)
+    require_problem(problem)
+    require_corridor(problem, method, corridor)
+    _check_arguments(reseed, callback, executor)
     family = family_of(problem)
     limits = Limits(time_limit, max_iterations, patience, target, stop)
     needs_start = True
@@ -146,6 +150,18 @@ def require_problem(problem: Any) -> None:
         )
 
 
+def require_corridor(problem: Any, method: Any, corridor: Any) -> None:
+    """A bare width does not say which kind of corridor is meant, so suggest the method's own."""
+    if is_auto(corridor) or not isinstance(corridor, str | Real | type):
+        return
+    kind, family = "PositionCorridor", family_of(problem)
+    if family is not None:
+        name = "auto" if is_auto(method) else name_of(as_method(method))
+        kind = type(family.corridor(problem, name, _SUGGESTED_WIDTH)).__name__
+    width = corridor if isinstance(corridor, Integral) else _SUGGESTED_WIDTH
+    raise InputError(f"corridor must be an object like {kind}({width}), not {corridor!r}")
+
+
 def start_of(search: Search, family: Family | None, initial: Any) -> Any:
     if family is not None:
         return family.start(search, initial)
@@ -175,12 +191,7 @@ def _plain_loop(
     return lambda search: run_corridor_method(search, method, corridor, reseed)
 
 
-def _check_arguments(
-    problem: Any, corridor: Any, reseed: Any, callback: Any, executor: Any
-) -> None:
-    require_problem(problem)
-    if isinstance(corridor, str | int | type) and not is_auto(corridor):
-        raise InputError(f"corridor must be an object like PositionCorridor(3), not {corridor!r}")
+def _check_arguments(reseed: Any, callback: Any, executor: Any) -> None:
     is_rule = callable(reseed) and not isinstance(reseed, type)
     if not (reseed is None or is_auto(reseed) or is_rule):
         raise InputError(f"reseed must be None or a rule like Kick(), not {reseed!r}")

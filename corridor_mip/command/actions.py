@@ -73,6 +73,7 @@ def compare(arguments: Namespace) -> int:
         methods or None,
         corridor=corridors if len(corridors) > 1 else corridors[0],
         initial=_initial(problem, arguments),
+        progress=sys.stderr is not None and sys.stderr.isatty(),
         **_given(arguments, "max_iterations", "time_limit", "seed"),
     )
     if arguments.json:

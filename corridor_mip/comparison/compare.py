@@ -1,8 +1,11 @@
 """`compare`: takes the same corridors through several methods."""
 
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
+from functools import partial
+from itertools import product
 from typing import Any
 
 from corridor_mip.comparison.rows import COLUMNS, STATS, TIME_LIMIT, Row
@@ -13,12 +16,13 @@ from corridor_mip.core.arrays import real_number, whole_number
 from corridor_mip.core.errors import InputError, LimitError
 from corridor_mip.core.family import Family
 from corridor_mip.core.method import TimedMethod, take_step
+from corridor_mip.core.progress import task_bar
 from corridor_mip.core.protocols import Method, Problem, checked, name_of, sign_of
 from corridor_mip.core.search import Search
 from corridor_mip.core.stopping import Limits
 from corridor_mip.families import as_problem, family_of
 from corridor_mip.methods import as_method
-from corridor_mip.solving import is_auto, require_problem, start_of
+from corridor_mip.solving import is_auto, require_corridor, require_problem, start_of
 
 # Building a feasible start may take a MIP, whatever the limit on a step is.
 _START_SECONDS = 60.0
@@ -36,6 +40,7 @@ def compare(
     max_iterations: int | None = None,
     time_limit: float | None = 30.0,
     seed: int | None = 0,
+    progress: bool = False,
 ) -> Comparison:
     """Search the same corridors with several methods, and tabulate value, time and model size.
 
@@ -63,6 +68,8 @@ def compare(
         large, gets a note in its row.
     seed
         For building the start.
+    progress
+        Show which step and method is at work, and say when kernels are being compiled.
 
     Examples
     --------
@@ -75,10 +82,13 @@ def compare(
     problem = as_problem(problem)
     require_problem(problem)
     family = family_of(problem)
-    corridors = list(corridor) if isinstance(corridor, list | tuple) else [corridor]
-    if methods is None:
-        methods = family.methods(problem, corridors[0])[:2] if family and corridors else ()
-    chosen = [as_method(method) for method in ([methods] if isinstance(methods, str) else methods)]
+    corridors = list(corridor) if isinstance(corridor, list | tuple | range) else [corridor]
+    named = [methods] if isinstance(methods, str) else [] if methods is None else list(methods)
+    for each in corridors:
+        require_corridor(problem, named[0] if named else "auto", each)
+    if methods is None and family and corridors:
+        named = list(family.methods(problem, corridors[0])[:2])
+    chosen = [as_method(method) for method in named]
     if not chosen or not corridors:
         raise InputError("compare needs at least one method and one corridor")
     default = family.corridor(problem, name_of(chosen[0]), None) if family else None
@@ -88,15 +98,18 @@ def compare(
         whole_number(max_iterations, "max_iterations", minimum=1)
     if initial is not None and incumbents is not None:
         raise InputError("pass either initial or incumbents, not both")
-    starts = [
-        _start(problem, family, given, seed)
-        for given in ([initial] if incumbents is None else incumbents)
-    ]
+    given = [initial] if incumbents is None else list(incumbents)
+    runs = len(corridors) * len(given)
     rows: list[Row] = []
     try:
-        for each in corridors:
-            for number, start in enumerate(starts):
-                run = _Run(problem, default if is_auto(each) else each, number, time_limit)
+        # The steps to a fixed point are not known ahead, so the bar counts whole runs.
+        with task_bar(runs if runs > 1 else None) if progress else nullcontext() as draw:
+            starts = [_start(problem, family, each, seed) for each in given]
+            for done, (each, (number, start)) in enumerate(product(corridors, enumerate(starts))):
+                announce = partial(draw, done) if draw else lambda task: None
+                run = _Run(
+                    problem, default if is_auto(each) else each, number, time_limit, announce
+                )
                 rows.extend(run.follow(chosen, checked(problem, start), max_iterations))
     except KeyboardInterrupt:
         if not rows:
@@ -122,6 +135,7 @@ class _Run:
     corridor: Any
     start: int
     time_limit: float | None
+    announce: Callable[[str], None]
 
     def follow(self, methods: Sequence[Method], incumbent: Any, steps: int | None) -> Iterable[Row]:
         sign, number = sign_of(self.problem), 0
@@ -130,6 +144,7 @@ class _Run:
             following, value = None, self.problem.objective(incumbent)
             best = value
             for method in methods:
+                self.announce(f"step {number}, best {float(value):.10g}, {name_of(method)}")
                 row = self._measure(method, incumbent, number == 1)
                 yield row | {"step": number, "incumbent": value}
                 if row["in_corridor"] and sign * row["objective"] < sign * best:

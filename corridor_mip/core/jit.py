@@ -5,7 +5,6 @@ slices of work that take a fraction of a second.
 """
 
 import gc
-import logging
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -19,6 +18,7 @@ from numba.extending import is_jitted
 
 from corridor_mip.core import clock, kernel_cache
 from corridor_mip.core.compiler import dispatcher_of
+from corridor_mip.core.notices import tell_of_wait
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -164,4 +164,4 @@ def _give_notice(is_cached: bool) -> None:
         if is_cached
         else "every run will, until NUMBA_CACHE_DIR names a folder that can keep them"
     )
-    logging.getLogger("corridor_mip").info(f"compiling kernels that are not in the cache; {sequel}")
+    tell_of_wait(f"compiling kernels that are not in the cache; {sequel}")

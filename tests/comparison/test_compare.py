@@ -1,9 +1,12 @@
 import json
+import logging
+import re
 
 import numpy as np
 import pytest
 
 import corridor_mip as cm
+from corridor_mip.core.notices import telling
 from tests.enumeration import case
 
 PAPER = case("paper")
@@ -153,3 +156,43 @@ def test_the_main_job_on_a_public_instance(data):
     assert table.agrees
     assert len(table.rows) > 2
     assert all(row["is_exact"] for row in table.rows)
+
+
+def test_progress_names_the_step_and_the_method_at_work(capsys):
+    cm.compare(TSP, max_iterations=2)
+    assert capsys.readouterr() == ("", "")
+    corridors = [cm.PositionCorridor(3), cm.PositionCorridor(2)]
+    cm.compare(TSP, corridor=corridors, max_iterations=2, progress=True)
+    assert re.search(r"(?s) 0%.*step 2, best 129, mtz.* 50%.*step 1", capsys.readouterr().err)
+
+
+@pytest.mark.parametrize("run", [cm.solve, cm.compare])
+def test_progress_prints_a_notice_unless_someone_listens_already(run, capsys):
+    class Compiling:
+        def search(self, problem, corridor, incumbent, time_limit=None):
+            logging.getLogger("corridor_mip").info("compiling kernels")
+            return cm.Step(incumbent, problem.objective(incumbent))
+
+    method, told = Compiling() if run is cm.solve else [Compiling()], []
+    run(TSP, method, max_iterations=1, progress=True)
+    assert capsys.readouterr().err.count("\rcompiling kernels\n") == 1
+    with telling(told.append):
+        run(TSP, method, max_iterations=1, progress=True)
+    assert told == ["compiling kernels"]
+    assert "compiling" not in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("problem", "method", "suggestion"),
+    [
+        (TSP, None, "PositionCorridor(4)"),
+        (TSP, "branch-and-cut", "ArcCorridor(4)"),
+        (cm.Knapsack([6, 7, 2], [5, 8, 3], 10), None, "StateCorridor(4)"),
+    ],
+)
+def test_a_bare_width_gets_the_corridor_that_it_may_mean(problem, method, suggestion):
+    with pytest.raises(cm.InputError, match=re.escape(suggestion)):
+        cm.solve(problem, method or "auto", corridor=np.int64(4))
+    for widths in (4, [4, 5], range(4, 6)):
+        with pytest.raises(cm.InputError, match=re.escape(suggestion)):
+            cm.compare(problem, method, corridor=widths)

@@ -72,6 +72,21 @@ def test_convergence_marks_each_reseed(ax):
     assert marked.tolist() == [e.objective for e in result.history if e.source == "reseed"]
 
 
+@pytest.mark.parametrize("by", ["iteration", "seconds"])
+def test_convergence_has_a_line_for_each_named_result(ax, by):
+    results = {"DP": cm.solve(TSP, "dp", max_iterations=12), "whole": cm.solve(TSP)}
+    lines = by_label(cm.plot_convergence(results, ax=ax, by=by).lines)
+    for name, result in results.items():
+        points = [[getattr(entry, by), entry.best_objective] for entry in result.history]
+        assert lines[name].get_xydata().tolist() == points
+    assert [text.get_text() for text in ax.get_legend().get_texts()] == ["DP", "whole", "bound"]
+    for wrong in ({}, list(results.values()), {"DP": [0, 1]}):
+        with pytest.raises(cm.InputError, match="takes a result of solve"):
+            cm.plot_convergence(wrong, ax=ax)
+    with pytest.raises(cm.InputError, match="by must be"):
+        cm.plot_convergence(results, ax=ax, by="time")
+
+
 def test_a_comparison_over_widths_has_a_line_per_method(ax):
     table = cm.compare(
         TSP, corridor=[cm.PositionCorridor(width) for width in (2, 3)], max_iterations=1
