@@ -1,4 +1,10 @@
-"""`warm_up`: compiles every kernel, by solving a small problem of each kind."""
+"""`warm_up`: compiles every kernel, by solving a small problem of each kind.
+
+Run as a module, it compiles in the background the parts that `tours/auto/cold_start.py` names.
+"""
+
+import sys
+from contextlib import nullcontext
 
 import numpy as np
 
@@ -9,6 +15,7 @@ from corridor_mip.milp.auto.kernels import load_kernels
 from corridor_mip.sequences.problems import Latency, WeightedTardiness
 from corridor_mip.solving import solve
 from corridor_mip.stages.problems.knapsack import Knapsack
+from corridor_mip.tours.auto.cold_start import COMPILER
 from corridor_mip.tours.bounds.completion import by_assignment, by_walks
 from corridor_mip.tours.branch_and_cut.optional_stops import day_bound
 from corridor_mip.tours.corridors.position_corridor import PositionCorridor
@@ -29,8 +36,8 @@ def warm_up() -> None:
     with compiling_everything():
         numbers(["1"] * 1000, ".")
         _plain_routes(rng)
-        _routes_with_conditions(rng)
-        _working_days(rng)
+        for part in _PARTS.values():
+            part(rng)
         _other_problems(rng)
         load_kernels(Deadline())
 
@@ -55,17 +62,33 @@ def _routes_with_conditions(rng: np.random.Generator) -> None:
     penalised_search.improve(search, circuit, cycle, 0, 1, Deadline(), is_strict=False)
     far_swaps.mend(search, circuit, cycle, 0, 1, Deadline())
     solve(tsp, "branch-and-cut", max_iterations=1)
-    windows = [(0.0, 100.0), *((0.2 * city, 5 + 0.2 * city) for city in range(1, 20))]
-    timed = TSP(costs, time_windows=windows)
-    solve(timed, max_iterations=2, workers=1)
+
+
+def _windows(rng: np.random.Generator) -> None:
+    timed = _timed_route(rng)
+    solve(timed, "dp", max_iterations=1)
     circuit = circuit_of(timed).with_home()
     by_walks(circuit, by_assignment(circuit), 100.0, 1e6, Deadline())
 
 
-def _working_days(rng: np.random.Generator) -> None:
+def _changes(rng: np.random.Generator) -> None:
+    anneal(circuit_of(_timed_route(rng)), np.arange(20), 0, 1000, Deadline())
+
+
+def _timed_route(rng: np.random.Generator) -> TSP:
+    windows = [(0.0, 100.0), *((city, 5.0 + city) for city in range(1, 20))]
+    return TSP(rng.random((20, 20)), time_windows=windows)
+
+
+def _days(rng: np.random.Generator) -> None:
     tsp = TSP.from_points(rng.random((30, 2)), prizes=1, max_cost=2)
     cycle = np.array(solve(tsp, "dp", max_iterations=1).solution)
-    day_bound(circuit_of(tsp), anneal(circuit_of(tsp), cycle, 0, 1000, Deadline()), Deadline(), 20)
+    day_bound(circuit_of(tsp), cycle, Deadline(), 20)
+
+
+def _moves(rng: np.random.Generator) -> None:
+    circuit = circuit_of(TSP.from_points(rng.random((30, 2)), prizes=1))
+    anneal(circuit, np.arange(30), 0, 1000, Deadline())
 
 
 def _other_problems(rng: np.random.Generator) -> None:
@@ -76,3 +99,20 @@ def _other_problems(rng: np.random.Generator) -> None:
     ):
         solve(problem, max_iterations=2)
     solve(Knapsack(weights, durations, 50), "dp", max_iterations=1)
+
+
+_PARTS = {
+    "windows": _windows,
+    "changes": _changes,
+    "days": _days,
+    "moves": _moves,
+    "conditions": _routes_with_conditions,
+}
+
+if __name__ == "__main__":
+    with COMPILER.working():
+        # The first round leaves out the small kernels, which no search is waiting for.
+        for manner in (nullcontext(), compiling_everything()):
+            with manner:
+                for name in sys.argv[1:]:
+                    _PARTS[name](np.random.default_rng(0))

@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from corridor_mip.tours.auto import cold_start
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -18,7 +20,9 @@ settings.load_profile("seeded")
 
 
 def pytest_configure(config):
-    """Many tests draw random matrices that are full of zeros on purpose."""
+    """Searches wait for their kernels, so that no test depends on what the cache holds."""
+    cold_start.COMPILER.start = lambda parts: False
+    # Many tests draw random matrices that are full of zeros on purpose.
     for trap in ("costs off the diagonal are 0", "all costs .* the diagonal are 0"):
         config.addinivalue_line("filterwarnings", f"ignore:.*{trap}:UserWarning")
 

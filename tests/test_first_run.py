@@ -21,6 +21,17 @@ print(numbers(["1.5"] * 200_000, ".").sum())
 """
 
 
+DAYS = """
+import time, numpy as np, corridor_mip as cm
+from corridor_mip.core import jit
+from corridor_mip.tours.auto.cold_start import COMPILER
+points = np.random.default_rng(0).random((20, 2)) * 30
+windows = [(0, 900), *((15 * city, 15 * city + 60) for city in range(1, 20))]
+plain = cm.TSP.from_points(points, time_windows=windows, service_times=2)
+full = cm.TSP.from_points(points, time_windows=windows, prizes=20, breaks=[(90, 150, 30)])
+"""
+
+
 def python(*arguments, cache=None):
     environment = os.environ | ({} if cache is None else {"NUMBA_CACHE_DIR": str(cache)})
     return subprocess.run(
@@ -50,6 +61,62 @@ def test_the_notice_comes_only_while_a_kernel_is_missing(tmp_path):
 def test_the_notice_says_so_if_nothing_can_be_kept(tmp_path):
     no_folder = "import numba.core.caching as c; c.CacheImpl._locator_classes = []\n"
     assert f"{NOTICE}; every run will" in python("-c", no_folder + ONE_KERNEL).stderr
+
+
+def test_a_first_day_compiles_nothing_itself_unless_it_counts_its_steps(tmp_path):
+    script = """
+asked = []
+type(COMPILER).is_at_work = True
+COMPILER.start = lambda parts: asked.append(parts) or True
+def refuse(kernel): raise NotImplementedError
+jit.kernel_cache.is_stored, jit._give_notice = lambda kernel: False, refuse
+for tsp in plain, full:
+    result = cm.solve(tsp, time_limit=600, stop=lambda state: state.iteration == 1)
+    print(result.history[-1].source, result.bound, result.is_optimal)
+try:
+    cm.solve(cm.TSP.from_points(points, time_windows={7: (0, 1)}))
+except cm.InfeasibleError as error:
+    print("The fewest stops found to leave out are 1: city 7" in str(error))
+for limit in "max_iterations", "patience":
+    try:
+        cm.solve(plain, time_limit=1, **{limit: 3})
+    except NotImplementedError:
+        print("compiles")
+print(asked)
+"""
+    assert python("-c", DAYS + script, cache=tmp_path).stdout.splitlines() == [
+        *["annealing None False"] * 2,
+        "True",
+        *["compiles"] * 2,
+        "[['windows', 'changes'], ['days', 'moves'], ['windows', 'changes', 'conditions']]",
+    ]
+
+
+@pytest.mark.slow
+def test_short_searches_fill_the_cache_and_a_long_one_takes_up_the_kernels(tmp_path):
+    first = """
+import logging
+logging.basicConfig(level="INFO")
+cm.solve(plain, time_limit=0.1)
+"""
+    later = """
+from corridor_mip.tours.auto import cold_start
+from corridor_mip.tours.problem.route_problem import circuit_of
+def wait():
+    while COMPILER.is_at_work:
+        time.sleep(0.1)
+wait()
+print(cold_start._missing(cold_start._parts_for(circuit_of(plain))))
+result = cm.solve(full, time_limit=600, stop=lambda state: state.bound is not None)
+print(result.bound is not None)
+wait()
+few = cm.TSP.from_points(points, time_windows={7: (0, 40)})
+cm.solve(few, time_limit=0.1)
+wait()
+print([cold_start._missing(cold_start._parts_for(circuit_of(tsp))) for tsp in (full, few)])
+"""
+    assert f"{NOTICE}, in a process" in python("-c", DAYS + first, cache=tmp_path).stderr
+    assert python("-c", DAYS + later, cache=tmp_path).stdout == "[]\nTrue\n[[], []]\n"
 
 
 @pytest.mark.slow

@@ -109,9 +109,36 @@ def _as_views(value: Any) -> Any:
     return value.data if isinstance(value, np.ndarray) else value
 
 
+def on_lists(function: Function) -> Function:
+    """The quickest form in Python of a kernel that does much work on small arrays.
+
+    It works on copies that hold Python's own numbers, and lets the clock run.
+    """
+
+    def run(*values: Any) -> Any:
+        copies: list[tuple[np.ndarray, Any]] = []
+        with np.errstate(all="ignore"):
+            result = _as_python(function)(*(_as_lists(value, copies) for value in values))
+        for array, copy in copies:
+            if array.flags.writeable:
+                array[...] = copy
+        return result
+
+    return cast(Function, run)
+
+
+def _as_lists(value: Any, copies: list[tuple[np.ndarray, Any]]) -> Any:
+    if isinstance(value, tuple):
+        return type(value)(*(_as_lists(each, copies) for each in value))
+    if isinstance(value, np.ndarray):  # only an array takes two indices at once
+        copies.append((value, value.tolist() if value.ndim == 1 else value.astype(object)))
+        return copies[-1][1]
+    return value.item() if isinstance(value, np.generic) else value
+
+
 @cache
 def _as_python(function: Any) -> Any:
-    source = function.py_func
+    source = getattr(function, "in_python", function.py_func)
     names = dict(source.__globals__)
     for name in source.__code__.co_names:
         if is_jitted(names.get(name)):

@@ -18,8 +18,9 @@ def folder_of(kernel: Any) -> Path | None:
 
 
 def is_stored(kernel: Any) -> bool:
+    """Numba writes the index first, so only the file of code says that it can be loaded."""
     folder = folder_of(kernel)
-    return folder is not None and any(folder.glob(f"*.{kernel.py_func.__qualname__}-*.nbi"))
+    return folder is not None and any(folder.glob(f"*.{kernel.py_func.__qualname__}-*.nbc"))
 
 
 @cache

@@ -4,18 +4,22 @@ import os
 import signal
 import subprocess
 import sys
+from collections.abc import Sequence
 from typing import IO
 
 
 def start_module(
-    name: str, streams: int, errors: IO[bytes] | int = subprocess.DEVNULL
+    name: str,
+    streams: int,
+    errors: IO[bytes] | int = subprocess.DEVNULL,
+    arguments: Sequence[str] = (),
 ) -> "subprocess.Popen[bytes]":
     """`streams` serves as its input and output. Raises `OSError` if that cannot be done."""
     if getattr(sys, "frozen", False) or not sys.executable:
         raise OSError("this program has no Python to start")
     paths = os.pathsep.join(os.path.abspath(path) for path in sys.path)
     return subprocess.Popen(
-        [sys.executable, "-P", "-m", name],
+        [sys.executable, "-P", "-m", name, *arguments],
         stdin=streams,
         stdout=streams,
         stderr=errors,

@@ -7,6 +7,8 @@ from corridor_mip.core.jit import inline_kernel
 
 Stream = NDArray[np.uint64]
 
+_MULTIPLIER, _INCREMENT = 6364136223846793005, 1442695040888963407
+
 
 def new_stream(seed: int) -> Stream:
     return np.random.SeedSequence(seed).generate_state(1, np.uint64).astype(np.uint64)
@@ -18,5 +20,14 @@ def draw_below(stream: Stream, bound: int) -> int:
 
     A 64-bit linear congruential generator with Knuth's constants, of which the top half is used.
     """
-    stream[0] = stream[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    stream[0] = stream[0] * np.uint64(_MULTIPLIER) + np.uint64(_INCREMENT)
     return int(np.int64((stream[0] >> np.uint64(32)) * np.uint64(bound) >> np.uint64(32)))
+
+
+def _draw_below_in_python(stream: Stream, bound: int) -> int:
+    """The same numbers, several times as quickly as from NumPy's scalars."""
+    stream[0] = state = (int(stream[0]) * _MULTIPLIER + _INCREMENT) % 2**64
+    return (state >> 32) * bound >> 32
+
+
+draw_below.in_python = _draw_below_in_python  # type: ignore[attr-defined]

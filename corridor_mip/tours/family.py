@@ -54,6 +54,19 @@ def _corridor(tsp: RouteProblem, method: str, width: int | None) -> TourCorridor
     return PositionCorridor(_DEFAULT_WIDTH if width is None else width)
 
 
+def _start_and_search(search: Search) -> None:
+    tsp, circuit = search.problem, circuit_of(search.problem)
+    is_day = circuit.timing is not None or circuit.day is not None
+    if is_day and tsp.constraints is None and circuit.size > _most_tiny(circuit):
+        with clock.paused():
+            from corridor_mip.tours.auto.cold_start import search_while_compiling
+
+        search_while_compiling(search)
+    if not search.history:
+        search.record_start(start_of(search, search.initial))
+    _auto(search)
+
+
 def _auto(search: Search) -> None:
     tsp, circuit = search.problem, circuit_of(search.problem)
     if search.should_stop():
@@ -101,7 +114,8 @@ FAMILY = Family(
     start=start_of,
     reseed=lambda tsp: Kick(),
     dp=search_by_dp,
-    auto=_auto,
+    auto=_start_and_search,
     default_seconds=_default_seconds,
     beam_dp=search_by_dp,
+    auto_finds_start=True,
 )

@@ -37,7 +37,7 @@ class AnnealingRuns:
         self._seconds_per_effort = 0.0
         self._elite: dict[float, Ints] = {}  # by value
 
-    def start(self, is_shaped: bool) -> None:
+    def start(self, is_shaped: bool, may_compile: bool = True) -> None:
         """Unless the route `is_shaped` by its conditions, the best one is only polished."""
         context, search = self._context, self._context.search
         most = (_MOST_EFFORT if is_shaped else _MOST_POLISHING_EFFORT) * context.circuit.size
@@ -53,6 +53,7 @@ class AnnealingRuns:
         task = partial(
             anneal, context.circuit, cycle, context.seeds(1)[0], effort, context.workers.deadline,
             heat=heat, cools_by_clock=not search.is_repeatable, is_stirred=is_shaped,
+            may_compile=may_compile,
         )  # fmt: skip
         self.record.runs += 1
         take = partial(self._take, value, effort, clock.now())

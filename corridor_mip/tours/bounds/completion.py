@@ -12,7 +12,7 @@ import numpy as np
 from corridor_mip.core import clock
 from corridor_mip.core.arrays import Bools, Floats, Ints
 from corridor_mip.core.clock import Deadline
-from corridor_mip.core.jit import inline_kernel, lean_kernel
+from corridor_mip.core.jit import inline_kernel, lean_kernel, sized_for
 from corridor_mip.core.precision import EPSILON
 from corridor_mip.tours.problem.circuit import Circuit
 from corridor_mip.tours.problem.costs import NONE
@@ -123,7 +123,7 @@ def by_walks(
     for some in np.array_split(lengths, 1 + steps * work_per_step // _WORK_PER_SLICE):
         if deadline.has_passed() or best >= target:
             break
-        best = _take_steps(walks, prices, some, target, best)
+        best = take_steps(walks, prices, some, target, best)
     _cheapest_walks(walks, prices[0])
     return Completion(prices[0], walks.to_go[:-1, :, 0].copy(), home)
 
@@ -134,7 +134,8 @@ def _column_duals(costs: Floats, exists: Bools, columns: Ints) -> Floats:
     rows, heads = np.nonzero(exists)
     first = np.searchsorted(rows, np.arange(len(costs) + 1))
     changes = costs[rows, heads] - own[rows]
-    _lower_duals(first, heads.copy(), changes, columns, duals, np.full(len(costs), np.inf))
+    lower_duals = sized_for(len(heads), _lower_duals)
+    lower_duals(first, heads.copy(), changes, columns, duals, np.full(len(costs), np.inf))
     return duals
 
 
@@ -156,7 +157,7 @@ def _lower_duals(
 
 
 @lean_kernel
-def _take_steps(walks: _Walks, work: Floats, lengths: Floats, target: float, best: float) -> float:
+def take_steps(walks: _Walks, work: Floats, lengths: Floats, target: float, best: float) -> float:
     """`work` has the best prices, the present ones, their direction, and room for the visits."""
     best_prices, prices, direction, visits = work[0], work[1], work[2], work[3]
     for length in lengths:

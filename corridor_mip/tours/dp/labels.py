@@ -131,6 +131,10 @@ class LabelSearch:
         )
 
 
+def kernel_for(circuit: Circuit) -> Callable[..., int]:
+    return label_kernels.advance if circuit.day is None else day_kernels.advance
+
+
 def _cutoff(circuit: Circuit, value: float, completion: Completion) -> float:
     """The highest bound of a label that may still lead to less than `value`."""
     gain = 1 if circuit.has_whole_values else -1e-12 * abs(value)

@@ -50,14 +50,14 @@ def improve(
     for slack, price in zip(slacks, prices.tolist(), strict=True):
         if deadline.has_passed():
             break
-        _advance(data, space, conditions, min(effort, EFFORT_PER_SLICE), slack, price)
+        advance(data, space, conditions, min(effort, EFFORT_PER_SLICE), slack, price)
     found = circuit.from_home(cycle_of_tour(search.network, order_of(space.tour)))
-    direction = _advance(data, space, conditions, 0, 0.0, 0.0)
+    direction = advance(data, space, conditions, 0, 0.0, 0.0)
     return found if search.network.exits or direction == 1 else reversed_cycle(found)
 
 
 @lean_kernel
-def _advance(
+def advance(
     data: SearchData,
     space: Workspace,
     conditions: Conditions,

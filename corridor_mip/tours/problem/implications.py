@@ -10,7 +10,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from corridor_mip.core.arrays import Bools, Floats, Ints
-from corridor_mip.core.jit import kernel
+from corridor_mip.core.jit import kernel, sized_for
 from corridor_mip.tours.problem.circuit import Circuit
 from corridor_mip.tours.problem.timing import Timing
 
@@ -85,7 +85,8 @@ def _least_times(timing: Timing, durations: Floats, home: int) -> Floats:
     least = np.minimum(durations, leaving[:, np.newaxis] + entering)  # one arc, or two or more
     opens = np.where(np.arange(len(durations)) == home, -np.inf, timing.opens)
     count = max(2, math.isqrt(_SHORTEST_PATH_WORK // len(durations)))
-    _shortest_paths(durations, opens, timing.closes, np.argsort(opens), count, least)
+    shortest_paths = sized_for(len(durations) ** 3 // 10, _shortest_paths)
+    shortest_paths(durations, opens, timing.closes, np.argsort(opens), count, least)
     return least
 
 

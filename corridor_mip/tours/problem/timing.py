@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from corridor_mip.core.arrays import Floats, Ints
-from corridor_mip.core.jit import inline_kernel, kernel
+from corridor_mip.core.jit import inline_kernel, lean_kernel, sized_for
 from corridor_mip.tours.problem.costs import MATRIX, UNROUNDED, Costs, arc_cost, plain_costs
 
 
@@ -36,18 +36,27 @@ def duration(timing: Timing, tail: int, head: int) -> float:
     return timing.service[tail] + (distance if timing.speed == 1 else distance / timing.speed)
 
 
-@kernel
 def durations(timing: Timing, tails: Ints, heads: Ints) -> Floats:
     times = np.empty(len(tails))
-    for arc in range(len(tails)):
-        times[arc] = duration(timing, tails[arc], heads[arc])
+    sized_for(len(tails), _time_arcs)(timing, tails, heads, times)
     return times
 
 
-@kernel
+@lean_kernel
+def _time_arcs(timing: Timing, tails: Ints, heads: Ints, times: Floats) -> None:
+    for arc in range(len(tails)):
+        times[arc] = duration(timing, tails[arc], heads[arc])
+
+
 def arrivals(timing: Timing, cycle: Ints) -> Floats:
     """When the route reaches each node of a cycle from home, and last when it is back."""
     times = np.empty(len(cycle) + 1)
+    sized_for(len(cycle), _time_cycle)(timing, cycle, times)
+    return times
+
+
+@lean_kernel
+def _time_cycle(timing: Timing, cycle: Ints, times: Floats) -> None:
     times[0] = timing.opens[cycle[0]]
     for place, node in enumerate(cycle):
         begin = max(times[place], timing.opens[node])
@@ -56,7 +65,6 @@ def arrivals(timing: Timing, cycle: Ints) -> Floats:
         times[place + 1] = begin + (
             stays if node == following else duration(timing, node, following)
         )
-    return times
 
 
 def finish_time(timing: Timing, cycle: Ints) -> float:

@@ -1,6 +1,7 @@
 """A feasible first tour: greedy where that works, else by MIP."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -29,12 +30,15 @@ from corridor_mip.tours.problem.time_traps import depot_advice, may_lack_depot
 _LEAST_SECONDS = 1.5
 
 
-def start_of(search: Search, initial: Any) -> list[int]:
+def start_of(
+    search: Search, initial: Any, is_compiling: Callable[[], bool] = lambda: False
+) -> list[int]:
+    """`is_compiling` says whether another process is compiling the kernels that this may need."""
     tsp, deadline = search.problem, search.deadline
     cycle = feasible_cycle(tsp, deadline, search.rng) if initial is None else cycle_of(tsp, initial)
     circuit = circuit_of(tsp)
     if (circuit.timing is not None or circuit.day is not None) and circuit.value(cycle) == math.inf:
-        cycle = _within_limits(tsp, cycle, deadline, search.rng)
+        cycle = _within_limits(tsp, cycle, deadline, search.rng, is_compiling)
     if value_of(tsp, cycle) == math.inf:
         with clock.paused():
             from corridor_mip.tours.starts.repair import repaired
@@ -47,7 +51,11 @@ def start_of(search: Search, initial: Any) -> list[int]:
 
 
 def _within_limits(
-    tsp: RouteProblem, cycle: Ints, deadline: Deadline, rng: np.random.Generator
+    tsp: RouteProblem,
+    cycle: Ints,
+    deadline: Deadline,
+    rng: np.random.Generator,
+    is_compiling: Callable[[], bool],
 ) -> Ints:
     with clock.paused():
         from corridor_mip.tours.starts.on_time import on_time
@@ -56,7 +64,7 @@ def _within_limits(
     _require_connected(tsp)
     allowed = Deadline(max(deadline.remaining(), _LEAST_SECONDS))
     try:
-        if (punctual := on_time(tsp, cycle, allowed, rng)) is None:
+        if (punctual := on_time(tsp, cycle, allowed, rng, is_compiling)) is None:
             raise _gave_up(allowed)
     except (InfeasibleError, LimitError) as error:
         advice = f"\nNo start was named, so {depot_advice(tsp)}." if may_lack_depot(tsp) else ""

@@ -1,16 +1,19 @@
 """A first route that keeps the time windows and other limits, or the reason why there is none."""
 
 import math
+from collections.abc import Callable
 from itertools import count
 
 import numpy as np
 
+from corridor_mip.core import clock
 from corridor_mip.core.arrays import Ints
-from corridor_mip.core.clock import Deadline
+from corridor_mip.core.clock import Clock, Deadline
 from corridor_mip.core.errors import InfeasibleError, LimitError
+from corridor_mip.core.jit import is_ready
 from corridor_mip.tours.corridors.findings import Finding
 from corridor_mip.tours.corridors.position_corridor import PositionCorridor
-from corridor_mip.tours.dp.labels import LabelSearch
+from corridor_mip.tours.dp.labels import LabelSearch, kernel_for
 from corridor_mip.tours.heuristics.annealing.search import anneal
 from corridor_mip.tours.heuristics.quick_tours import quick_tours
 from corridor_mip.tours.problem.circuit import Circuit
@@ -24,6 +27,7 @@ from corridor_mip.tours.starts.lateness import require_reachable
 _FIRST_BEAM, _FIRST_EFFORT, _GROWTH = 50, 20_000, 4  # the effort is per node
 _MOST_LABELS = 20_000_000  # beam times nodes
 _ROUNDS_WITHOUT_A_LIMIT = 6
+_BRIEF_SECONDS = 0.5
 _LONG_ROUTE_WIDTH = 30
 _FEW_NODES, _MOST_DAY_NODES = 10, 200
 _DAY_BEAMS = 5  # times as wide, since a day's labels also differ in the stops that they leave out
@@ -39,7 +43,11 @@ def suits_a_wide_beam(circuit: Circuit) -> bool:
 
 
 def on_time(
-    tsp: RouteProblem, cycle: Ints, deadline: Deadline, rng: np.random.Generator
+    tsp: RouteProblem,
+    cycle: Ints,
+    deadline: Deadline,
+    rng: np.random.Generator,
+    is_compiling: Callable[[], bool],
 ) -> Ints | None:
     """A feasible cycle, or None if time ran out. Raises if there is proved to be none.
 
@@ -63,22 +71,66 @@ def on_time(
         cycle = circuit.from_home(min([cycle, *tours], key=circuit.length))
         if circuit.is_feasible(cycle):
             return cycle
+    with clock.paused(), Clock().in_use():  # it stands in for compiling, but has limits of its own
+        if (found := _while_compiling(circuit, cycle, by_windows, rng, is_compiling)) is not None:
+            return found
     for turn in count():
         if turn == _ROUNDS_WITHOUT_A_LIMIT and deadline.remaining() == math.inf:
             break
-        growth = _GROWTH ** min(turn, 20)
-        finding = _by_beam(circuit, by_windows, _FIRST_BEAM * growth, turn, deadline)
-        if finding.cycle is not None and circuit.is_feasible(finding.cycle):
-            return finding.cycle
-        if finding.cycle is None and finding.is_exact:
-            raise InfeasibleError(_no_route(circuit))
+        if (found := _try_beam(circuit, by_windows, turn, deadline)) is not None:
+            return found
         if deadline.has_passed():
             break
-        effort, seed = _FIRST_EFFORT * growth * circuit.size, int(rng.integers(2**62))
+        effort, seed = _FIRST_EFFORT * _growth(turn) * circuit.size, int(rng.integers(2**62))
         cycle = anneal(circuit, cycle, seed, effort, deadline, ends_on_time=True)
         if circuit.is_feasible(cycle):
             return cycle
     return None
+
+
+def _while_compiling(
+    circuit: Circuit,
+    cycle: Ints,
+    by_windows: Ints,
+    rng: np.random.Generator,
+    is_compiling: Callable[[], bool],
+) -> Ints | None:
+    """Short runs of annealing in plain Python, and all the beams as soon as the DP is ready."""
+    turns = iter(range(_ROUNDS_WITHOUT_A_LIMIT))
+    while is_compiling():
+        for turn in turns if is_ready(kernel_for(circuit)) else ():
+            if (
+                found := _try_beam(circuit, by_windows, turn, Deadline(_BRIEF_SECONDS))
+            ) is not None:
+                return found
+        effort, seed = _FIRST_EFFORT * circuit.size, int(rng.integers(2**62))
+        cycle = anneal(
+            circuit,
+            cycle,
+            seed,
+            effort,
+            Deadline(_BRIEF_SECONDS),
+            cools_by_clock=True,
+            ends_on_time=True,
+            may_compile=False,
+        )
+        if circuit.is_feasible(cycle):
+            return cycle
+    return None
+
+
+def _growth(turn: int) -> int:
+    return _GROWTH ** min(turn, 20)
+
+
+def _try_beam(circuit: Circuit, cycle: Ints, turn: int, deadline: Deadline) -> Ints | None:
+    """A feasible cycle if this turn's beam finds one. Raises if it proves that there is none."""
+    finding = _by_beam(circuit, cycle, _FIRST_BEAM * _growth(turn), turn, deadline)
+    if finding.cycle is None and finding.is_exact:
+        raise InfeasibleError(_no_route(circuit))
+    return (
+        finding.cycle if finding.cycle is not None and circuit.is_feasible(finding.cycle) else None
+    )
 
 
 def _is_a_long_tour_with_a_limit(circuit: Circuit) -> bool:

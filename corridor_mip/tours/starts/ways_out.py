@@ -73,7 +73,7 @@ def _by_dropping(tsp: RouteProblem, day: Day, cycle: Ints) -> str:
 def _searched(circuit: Circuit, cycle: Ints) -> Ints | None:
     rules_of(circuit)  # which on a large day would take all of the search's time
     effort, deadline = _EFFORT * (circuit.size + 30), Deadline(_MOST_SECONDS)
-    found = anneal(circuit, cycle, 0, effort, deadline, cools_by_clock=True)
+    found = anneal(circuit, cycle, 0, effort, deadline, cools_by_clock=True, may_compile=False)
     return found if circuit.is_feasible(found) else None
 
 

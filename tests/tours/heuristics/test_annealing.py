@@ -1,6 +1,7 @@
 """The local searches for side conditions, each by itself, against the exact DP."""
 
 from contextlib import suppress
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -60,6 +61,33 @@ def days_with_an_order(count, **options):
         with suppress(cm.InfeasibleError):
             tsp = cm.TSP(**random_day(seed, **options))
             yield seed, tsp, feasible_cycle(tsp, Deadline(), np.random.default_rng(0))
+
+
+def test_annealing_finds_the_very_same_route_in_plain_python(monkeypatch):
+    circuits = [(circuit_of(tsp), cycle) for _, tsp, cycle in days_with_an_order(40, size=12)]
+    circuits += [timed(seed, 12)[2:] for seed in range(15)]
+
+    def routes(**options):
+        return [
+            search.anneal(*each, 0, 20_000, Deadline(), **options).tolist() for each in circuits
+        ]
+
+    compiled, settings = routes(), search.SETTINGS
+    monkeypatch.setattr(
+        search, "SETTINGS", settings._replace(price_rate_in_python=settings.price_rate)
+    )
+    monkeypatch.setattr(search, "is_ready", lambda kernel: False)
+    for name in ("make_changes", "make_moves"):  # which can then only be interpreted
+        monkeypatch.setattr(
+            search,
+            name,
+            Mock(
+                getattr(search, name),
+                side_effect=AssertionError,
+                py_func=getattr(search, name).py_func,
+            ),
+        )
+    assert routes(may_compile=False) == compiled
 
 
 def test_annealing_nearly_always_finds_the_best_day_under_every_rule():

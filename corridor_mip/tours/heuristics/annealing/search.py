@@ -6,6 +6,7 @@ import numpy as np
 
 from corridor_mip.core.arrays import Floats, Ints
 from corridor_mip.core.clock import Deadline
+from corridor_mip.core.jit import is_ready, on_lists
 from corridor_mip.core.random_numbers import new_stream
 from corridor_mip.tours.heuristics.annealing.editing import ON_MISSING_ARCS
 from corridor_mip.tours.heuristics.annealing.kernels import (
@@ -32,7 +33,9 @@ from corridor_mip.tours.problem.implications import MOST_NODES
 from corridor_mip.tours.problem.subproblems import by_stretches
 from corridor_mip.tours.problem.timetable import schedule_of
 
-_EFFORT_PER_SLICE = 2_000_000  # some milliseconds
+# Plain Python is a hundred times as slow. On up to so many nodes it still finds good routes.
+MOST_NODES_IN_PYTHON = 60
+_EFFORT_PER_SLICE, _EFFORT_PER_PYTHON_SLICE = 2_000_000, 30_000  # some milliseconds
 _FEWEST_SLICES = 8
 # Each change takes time linear in the route. So a long one, on which no stop can move far, is
 # searched in stretches.
@@ -50,6 +53,7 @@ def anneal(
     cools_by_clock: bool = False,
     ends_on_time: bool = False,
     is_stirred: bool = False,
+    may_compile: bool = True,
 ) -> Ints:
     """The best cycle that keeps all limits; if there was none, the last. It is a pure function.
 
@@ -63,6 +67,8 @@ def anneal(
         Stop soon after the first cycle that keeps all limits.
     is_stirred
         Change some prizes at random while the route is hot.
+    may_compile
+        Otherwise a short route is searched in plain Python while the kernels are not ready.
     """
     size = circuit.size
     if size <= (1 if circuit.day else 3):
@@ -85,6 +91,10 @@ def anneal(
     true_rules, changes = rules_of(circuit), _changes(circuit, seed)
     scales, removal = scales_of(circuit, true_rules, cycle), new_removal(size)
     true_rules = true_rules._replace(tolerance=scales.tolerance)
+    change, move, most = make_changes, make_moves, _EFFORT_PER_SLICE
+    if not (may_compile or size > MOST_NODES_IN_PYTHON or _is_compiled(circuit)):
+        change, move, most = on_lists(change), on_lists(move), _EFFORT_PER_PYTHON_SLICE
+        true_rules = true_rules._replace(price_rate=SETTINGS.price_rate_in_python)
     rules = (
         _stirred(circuit, true_rules, seed)
         if is_stirred and circuit.is_optional.any()
@@ -93,16 +103,16 @@ def anneal(
     route = _route_along(circuit, cycle, scales.prices, seed)
     history = new_history(route)
     hot, cold = heat * scales.largest, SETTINGS.cold * scales.smallest
-    per_slice = int(min(_EFFORT_PER_SLICE, effort / _FEWEST_SLICES)) + 1
+    per_slice = int(min(most, effort / _FEWEST_SLICES)) + 1
     moving = int(_share_of_moves(circuit) * per_slice)
     seconds, spent, progress, lowest_price = deadline.remaining(), 0, 0.0, math.inf
     while progress < 1 and not deadline.has_passed():
         if rules is not true_rules and progress >= SETTINGS.storm_share:
             rules, history.best_value[0] = true_rules, np.inf
         temperature = hot * (cold / hot) ** progress
-        make_changes(rules, route, removal, history, changes, per_slice - moving, temperature)
+        change(rules, route, removal, history, changes, per_slice - moving, temperature)
         if moving:
-            make_moves(rules, route, history, changes, moving, temperature)
+            move(rules, route, history, changes, moving, temperature)
         spent += per_slice
         progress = spent / effort
         if cools_by_clock and seconds < math.inf:
@@ -115,6 +125,10 @@ def anneal(
             prices[0] = lowest_price = 2 * lowest_price
             route = _route_along(circuit, _cycle_in(history.best), prices, seed + spent)
     return _cycle_in(history.best if history.best_value[0] < np.inf else route.lap)
+
+
+def _is_compiled(circuit: Circuit) -> bool:
+    return is_ready(make_changes) and (not _share_of_moves(circuit) or is_ready(make_moves))
 
 
 def _is_searched_in_stretches(circuit: Circuit) -> bool:

@@ -18,6 +18,7 @@ class Settings(NamedTuple):
 
     # Limits are passed at prices, which rise as fast as they fall.
     price_rate: float = 1.002  # per change
+    price_rate_in_python: float = 1.03  # where a run has few changes
     first_warp_price: float = 4.0  # in hot scales for a typical arc
     stuck: float = 10.0  # at so many times its lowest price of warp, a run goes back to its best
     length_give: float = 80.0  # in typical arcs; with few, no region can be traded for another
