@@ -9,6 +9,8 @@ from functools import partial
 from pathlib import Path
 from statistics import median
 
+import numpy as np
+
 import corridor_mip as cm
 from benchmarks.common import Table, best_seconds, in_fresh_process, run_peer
 from benchmarks.instances import load_kernels, nearest_neighbour, uniform
@@ -115,21 +117,59 @@ def start_up(data: Path) -> Table:
     """Whole processes. Each is run with an empty kernel cache, and with a full one."""
     load_kernels()
     folder = data / "tsplib"
-    rows = []
-    for arguments in (
-        ["compare", "--example"],
-        ["solve", folder / "gr17.tsp"],
-        ["solve", folder / "kroA100.tsp"],
-        ["solve", folder / "pr76.tsp"],
-        ["solve", data / "atsp" / "p43.atsp"],
-        ["solve", folder / "kroA100.tsp", "--time-limit", "0.5"],
-        ["solve", folder / "pr1002.tsp", "--time-limit", "10"],
-        ["warm-up"],
-    ):
-        with tempfile.TemporaryDirectory() as cache:
-            cells = [_timed_command(arguments, each) for each in ({"NUMBA_CACHE_DIR": cache}, {})]
-        rows.append([f"`{' '.join(Path(word).name for word in arguments)}`", *cells])
+    with tempfile.TemporaryDirectory() as days:
+        tight, loose, full = write_days(Path(days))
+        limit, rules = (
+            ["--time-limit", "5"],
+            ["--minimize", "duration", "--breaks", "200", "260", "30"],
+        )
+        rows = [
+            _empty_and_full_cache(arguments)
+            for arguments in (
+                ["compare", "--example"],
+                ["solve", folder / "gr17.tsp"],
+                ["solve", folder / "kroA100.tsp"],
+                ["solve", folder / "pr76.tsp"],
+                ["solve", data / "atsp" / "p43.atsp"],
+                ["solve", folder / "kroA100.tsp", "--time-limit", "0.5"],
+                ["solve", folder / "pr1002.tsp", "--time-limit", "10"],
+                ["solve", tight],
+                ["solve", tight, *limit],
+                ["solve", loose, *limit],
+                ["solve", full, *rules, *limit],
+                ["warm-up"],
+            )
+        ]
     return Table(["`corridor-mip`", "empty cache (s)", "after `warm-up` (s)"], rows)
+
+
+def write_days(folder: Path) -> list[Path]:
+    """30 stops, with windows around the times of a poor route. The last adds prizes and fines."""
+    rng = np.random.default_rng(0)
+    points = rng.uniform(0, 40, (30, 2)).round(1)
+    points = points[nearest_neighbour(cm.TSP.from_points(points + rng.normal(0, 6, (30, 2))))]
+    times = np.cumsum(np.hypot(*np.diff(points, axis=0).T) + 5)
+    paths = [folder / f"{name}30.csv" for name in ("tight", "loose", "day")]
+    for path, width in zip(paths, (60, 180, 180), strict=True):
+        opens = (times - width * rng.random(29)).clip(min=0).round()
+        columns = {"x": points[:, 0], "y": points[:, 1], "service": [0, *[5] * 29]}
+        columns |= {"opens": [0, *opens], "closes": [2000, *(opens + width + 1)]}
+        if path is paths[-1]:
+            columns["prize"] = [rng.integers(3, 25) if stop % 2 else "" for stop in range(30)]
+            columns["late cost"] = [0.3 if stop % 3 == 1 else "" for stop in range(30)]
+        lines = [columns, *zip(*columns.values(), strict=True)]
+        path.write_text("".join(",".join(map(str, line)) + "\n" for line in lines))
+    return paths
+
+
+def _empty_and_full_cache(arguments: list) -> list[str]:
+    with tempfile.TemporaryDirectory() as cache:
+        cold = _timed_command(arguments, {"NUMBA_CACHE_DIR": cache})
+        for marker in Path(cache).rglob("*.compiling"):
+            marker.unlink()  # which ends the process that compiles, before it disturbs the next run
+            time.sleep(2)
+    name = " ".join(Path(word).name for word in arguments)
+    return [f"`{name}`", cold, _timed_command(arguments, {})]
 
 
 def _timed_command(arguments: list, environment: dict) -> str:
