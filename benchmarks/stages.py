@@ -12,7 +12,7 @@ import corridor_mip as cm
 from benchmarks.common import Table, best_seconds, in_fresh_process, optima, percent_gap, run_peer
 from benchmarks.instances import load_kernels
 from corridor_mip.core.clock import Deadline
-from corridor_mip.formats.named.knapsacks import parse_knapsack, parse_orlib_knapsacks
+from corridor_mip.formats.named.knapsacks import parse_orlib_knapsacks
 from corridor_mip.formats.named.reservoirs import parse_reservoirs
 
 SECONDS = 10

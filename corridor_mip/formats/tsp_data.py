@@ -129,6 +129,15 @@ def build_tsp(data: RouteData, given: Mapping[str, Any], stops: Any, revisits: b
     return tsp
 
 
+def mirrored(rows: Sequence[Floats], size: int, is_lower: bool) -> Floats:
+    """A symmetric matrix from a triangle, which without its diagonal is a row short."""
+    matrix = np.zeros((size, size))
+    for city, row in enumerate(rows, start=size - len(rows) if is_lower else 0):
+        others = slice(0, len(row)) if is_lower else slice(size - len(row), size)
+        matrix[city, others] = matrix[others, city] = row
+    return matrix
+
+
 def refuse_metric(metric: str | None) -> None:
     if metric is not None:
         raise InputError(f'the file gives its distances, so metric="{metric}" does not apply')

@@ -14,8 +14,7 @@ from corridor_mip.formats.named.tsplib_times import (
     time_options,
 )
 from corridor_mip.formats.text.tokens import Tokens
-from corridor_mip.formats.triangles import mirrored
-from corridor_mip.formats.tsp_data import RouteData, refuse_metric
+from corridor_mip.formats.tsp_data import RouteData, mirrored, refuse_metric
 from corridor_mip.tours.problem.costs import UNROUNDED, arc_costs
 from corridor_mip.tours.problem.inputs import is_symmetric, require_size
 from corridor_mip.tours.problem.metrics import METRICS, point_costs

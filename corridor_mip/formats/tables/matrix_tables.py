@@ -11,8 +11,7 @@ from corridor_mip.formats.files import doubt
 from corridor_mip.formats.tables.matrix_layouts import Layout
 from corridor_mip.formats.text.cells import is_numbering, numbers, trimmed
 from corridor_mip.formats.text.grid import TableOptions, filled
-from corridor_mip.formats.triangles import mirrored
-from corridor_mip.formats.tsp_data import RouteData, doubt_negative, refuse_metric
+from corridor_mip.formats.tsp_data import RouteData, doubt_negative, mirrored, refuse_metric
 from corridor_mip.notation.numbers import is_blank, is_number, lone_number
 from corridor_mip.notation.vocabulary import is_id_name, is_no_coordinate
 from corridor_mip.tours.problem.inputs import require_size
