@@ -26,7 +26,7 @@ def knapsack(data: Path) -> Table:
     rows = []
     for name, listed in optima(data / "knapsack").items():
         if name.startswith("knapPI") and "_100_" not in name:  # smaller ones take no time
-            problem = parse_knapsack((data / "knapsack" / name).read_text())
+            problem = cm.read(data / "knapsack" / name)
             cells = [
                 _cell(problem, listed, solver(problem)) for solver in (_ours, _highs, _ortools)
             ]

@@ -83,7 +83,9 @@ def test_the_error_names_ways_out_that_work():
 
 
 def test_a_shift_that_is_too_short_can_only_drop_stops():
-    with pytest.raises(cm.InfeasibleError, match=r"keeps max_duration\n.*leave out are 2") as error:
+    with pytest.raises(
+        cm.InfeasibleError, match=r"keeps max_duration\.\n.*leave out are 2"
+    ) as error:
         cm.solve(cm.TSP.from_points(PLACES, max_duration=100))
     assert "lateness" not in str(error.value)
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import corridor_mip as cm
-from corridor_mip.formats.named.knapsacks import parse_knapsack, parse_orlib_knapsacks
+from corridor_mip.formats.named.knapsacks import parse_orlib_knapsacks
 
 each_method = pytest.mark.parametrize("method", ["auto", "dp", "mip"])
 
@@ -156,7 +156,7 @@ def test_a_bad_start_is_refused(initial, message):
 def test_published_optima_with_one_resource(data, optima):
     for name, optimum in optima("knapsack").items():
         if not name.startswith("n_"):
-            result = cm.solve(parse_knapsack((data / "knapsack" / name).read_text()))
+            result = cm.solve(cm.read(data / "knapsack" / name))
             assert result.objective == pytest.approx(optimum, abs=1e-4), name
             assert result.is_optimal, name
 
@@ -164,7 +164,7 @@ def test_published_optima_with_one_resource(data, optima):
 def test_hard_instances_come_within_a_thousandth_of_a_percent(data, optima):
     for name, optimum in optima("knapsack").items():
         if name.startswith("n_"):
-            knapsack = parse_knapsack((data / "knapsack" / f"{name}.in").read_text())
+            knapsack = cm.read(data / "knapsack" / f"{name}.in")
             result = cm.solve(knapsack, max_iterations=4)
             assert optimum * (1 - 1e-5) <= result.objective <= optimum <= result.bound, name
 
