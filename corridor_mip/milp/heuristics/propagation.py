@@ -69,6 +69,11 @@ class Domains:
             is_kept, state.upper, model.upper
         )
 
+    @property
+    def is_given_up(self) -> Bools:
+        """For each row, whether the fixing has broken it."""
+        return self._state.is_given_up
+
     def fix(self, columns: Ints, wanted: Floats, budget: Budget) -> None:
         """Fix these columns in turn, each as near to its wanted value as the others still allow."""
         done = 0
