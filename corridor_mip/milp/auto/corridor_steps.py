@@ -43,7 +43,7 @@ class CorridorSteps:
         self._context, self._incumbent, model = context, context.incumbent, context.model
         milp, self._rng = context.incumbent.milp, context.search.rng
         groupings = groupings_by_name(milp.variables, model.is_integer)
-        self._view = View(model, self._rng, np.zeros(0), groups=milp._groups, groupings=groupings)
+        self._view = View(model, self._rng, np.zeros(0), groups=milp._groups, groupings=groupings, has_cp_sat=context.cp_sat is not None)
         self._sizing, self._searches = Sizing(int(model.is_integer.sum())), Tally(self._rng)
         self._has_continuous = bool((~model.is_integer & (model.lower < model.upper)).any())
         self._to_complete: Floats | None = None
@@ -89,7 +89,7 @@ class CorridorSteps:
         assert old is not None
         view = replace(self._view, values=old, others=self._incumbent.others)
         size = self._sizing.size_of(name, view)
-        kind = None if way.always_dives else self._searches.draw([_BRANCH, _DIVE])
+        kind = None if way.method else self._searches.draw([_BRANCH, _DIVE])
         small = _corridor(way, view, size, _WIDER_FOR_DIVES if kind == _DIVE else 1.0)
         budget = context.budget(way.patience * self._sizing.seconds)
         preparing = 0.0 if budget.is_repeatable else clock.now() - began
@@ -110,8 +110,10 @@ class CorridorSteps:
         search: SmallSearch = solve_quickly if kind == _BRANCH else dive_in
         if kind == _BRANCH and self.stalled >= _PLATEAU and self._rng.random() < 0.5:
             search = search_for_any
+        if way.method == "cp-sat":
+            search = partial(by_cp_sat, context.cp_sat)
         task = partial(_timed, search, small, budget, context.seed())
-        context.workers.start(context.job_name(), task, take, local=False)
+        context.workers.start(context.job_name(), task, take, local=way.method == "cp-sat")
 
     def _take_step(self, old: Floats, small: Reduced, found: Found, name: str) -> float:
         incumbent, model = self._incumbent, self._context.model
@@ -135,6 +137,16 @@ def _corridor(way: Way, view: View, size: Size, widening: float) -> Reduced:
             break
         size.share = size.grown(1.7)
     return small
+
+
+PARAMS = ["linearization_level:0 max_presolve_iterations:1 cp_model_probing_level:0 symmetry_level:0"]
+
+
+def by_cp_sat(cp_sat, model, start, budget, seed):
+    from corridor_mip.solver.cp_sat import Request
+
+    request = Request(model, start, budget.seconds, f"{PARAMS[seed % len(PARAMS)]} random_seed:{seed}")
+    return Found(*cp_sat.solve(request, budget.last_deadline))
 
 
 def _timed(search: SmallSearch, small: Reduced, budget: Budget, seed: int) -> tuple[Found, float]:

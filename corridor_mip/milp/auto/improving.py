@@ -11,9 +11,9 @@ from corridor_mip.core import clock
 from corridor_mip.core.arrays import Floats
 from corridor_mip.milp.auto.context import Context
 from corridor_mip.milp.auto.corridor_steps import CorridorSteps
+from corridor_mip.milp.auto.first_solution import FirstSolution
 from corridor_mip.milp.dual_bound import lagrangian_bound
 from corridor_mip.milp.heuristics.budget import seconds_for
-from corridor_mip.milp.heuristics.construction import Attempts, from_nothing, from_start
 from corridor_mip.milp.heuristics.diving import dive
 from corridor_mip.milp.heuristics.local_search import LocalSearch
 from corridor_mip.milp.heuristics.repair import Repair
@@ -22,7 +22,7 @@ from corridor_mip.milp.problem.sparse_model import by_rows, cost_of
 
 Value = TypeVar("Value")
 
-_LOCAL_SEARCH, _DIVE, _LP, _AFRESH = "local-search", "dive", "lp", "presolved-search"
+_LOCAL_SEARCH, _DIVE, _LP, _AFRESH = "local-search", "dive", "lp", "restart"
 _USELESS = 1e3  # a bound this many times the cost comes of rough prices on a big-M
 _LP_SHARE, _MOST_LP_RUNS = 0.07, 8  # of the time so far
 
@@ -35,32 +35,25 @@ class Improver:
         self._context, self._model = context, context.model
         self._seconds = seconds_for(context.model)
         self.steps = CorridorSteps(context)
-        self._from_start: Attempts | None = None
-        if given is not None:
-            self._from_start = from_start(context.model, given, context.budget, context.seed())
-        self._idle_attempts: list[Attempts] = []
+        self._first = FirstSolution(context, given, self.steps.take)
         self._lp: RoughLP | None = None
         self._lp_runs = self._dives = 0
         self._local_search: LocalSearch | None = None
         self._local_cost = math.inf
-        self._attempts = 0
 
     @property
     def fruitless(self) -> int:
         """The steps since the last gain; or, with no solution yet, the attempts at one."""
-        return self._attempts if self._context.incumbent.values is None else self.steps.stalled
+        return self._first.attempts if self._context.incumbent.values is None else self.steps.stalled
 
     def start_work(self) -> None:
         """Start one job, on a worker that is free."""
         context, workers = self._context, self._context.workers
         is_lp_free = not workers.is_running(_LP) and not workers.is_running(_DIVE)
-        if self._from_start is not None:
-            attempts, self._from_start = self._from_start, None
-            self._attempt(attempts, is_from_start=True)
-        elif context.incumbent.values is None:
-            fresh = from_nothing(self._model, context.budget, context.seed())
-            self._attempt(self._idle_attempts.pop() if self._idle_attempts else fresh)
-        elif self.steps.needs_completion:
+        self._first.end_if_found()
+        if self._first.start_work():
+            return
+        if self.steps.needs_completion:
             self.steps.complete()
         elif is_lp_free and self._is_lp_due():
             self._improve_lp()
@@ -70,23 +63,11 @@ class Improver:
             )
             if is_lp_free and self._is_dive_due():
                 others[_DIVE] = self._dive
-            if self._idle_attempts and self._attempts <= context.search.workers:
+            if not workers.is_running(_AFRESH) and self._first.afresh():
                 others = {_AFRESH: self._start_afresh} | others
             ways = self.steps.ways()
             kind = context.tally.draw([*ways[:2], *others, *ways[2:]])
             others.get(kind, partial(self.steps.start, kind))()
-
-    def _attempt(self, attempts: Attempts, is_from_start: bool = False) -> None:
-        def take(found: Floats | bool | None) -> None:  # False once there are no more
-            if isinstance(found, np.ndarray):
-                self.steps.take(found, "first-solution")
-            elif found is None and is_from_start:
-                self._from_start = attempts
-            if found is not False and not is_from_start:
-                self._idle_attempts.append(attempts)
-
-        self._attempts += 1
-        self._context.workers.start(self._context.job_name(), partial(next, attempts, False), take)
 
     def _is_lp_due(self) -> bool:
         if self._lp is None:
@@ -122,7 +103,7 @@ class Improver:
 
     def _start_afresh(self) -> None:
         """Corridors only creep away from a very poor first solution. The next try may be better."""
-        attempts, self._idle_attempts = self._idle_attempts[-1], []
+        attempts = self._first.afresh()
 
         def take(found: Floats | None) -> float | None:
             return None if found is None else self.steps.take(found, _AFRESH)

@@ -41,17 +41,16 @@ def run(search: Search) -> None:
         whole.try_first()
         if not milp._is_linear_program and not search.should_stop():
             with Workers(search) as workers:
-                _share_the_workers(search, workers, incumbent, whole, unfinished)
+                whole.keep_up(workers, is_wanted=True)
+                with closing(Context(search, workers, incumbent)) as context:
+                    _share_the_workers(context, whole, unfinished)
         whole.listen()
     _explain_the_end(search, milp, whole)
 
 
-def _share_the_workers(
-    search: Search, workers: Workers, incumbent: Incumbent, whole: WholeModel, given: Floats | None
-) -> None:
+def _share_the_workers(context: Context, whole: WholeModel, given: Floats | None) -> None:
+    search, workers, incumbent = context.search, context.workers, context.incumbent
     started = clock.now()
-    whole.keep_up(workers, is_wanted=True)
-    context = Context(search, workers, incumbent)
     if not _wait_for_kernels(search, workers, whole):
         return
     from corridor_mip.milp.auto.improving import Improver  # late, since it imports Numba
@@ -60,6 +59,7 @@ def _share_the_workers(
     while not search.should_stop():
         if whole.has_finished and improver.fruitless >= _STEPS_WITHOUT_PROOF:
             return  # HiGHS has no proof, and the corridors do not show it wrong
+        improver._first.end_if_found()
         while workers.free > whole.takes_a_worker:
             improver.start_work()
         if search.is_repeatable:
@@ -88,14 +88,16 @@ def _is_turn_of_whole(
 ) -> bool:
     elapsed = clock.now() - started
     opening = max(_OPENING_SECONDS, _OPENING_SHARE * (search.limits.time_limit or math.inf))
-    is_hopeful = (
-        whole.seconds < opening
-        or whole.is_cutting
-        or incumbent.values is None
-        or incumbent.cost - incumbent.bound <= _NARROW_GAP * abs(incumbent.cost)
-        or clock.now() - whole.gained_at < _STALL * elapsed
-        or clock.now() - incumbent.found_at > _STALL * elapsed
-    )
+    if incumbent.values is None:
+        is_hopeful = search.workers > 2 or whole.seconds < (opening if whole.has_bound else 2.0)
+    else:
+        is_hopeful = (
+            whole.seconds < opening
+            or whole.is_cutting
+            or incumbent.cost - incumbent.bound <= _NARROW_GAP * abs(incumbent.cost)
+            or clock.now() - whole.gained_at < _STALL * elapsed
+            or clock.now() - incumbent.found_at > _STALL * elapsed
+        )
     if is_hopeful:
         return search.workers > 1 or whole.seconds <= _SHARE_OF_ONLY_WORKER * elapsed
     return whole.seconds <= _LEAST_SHARE * search.workers * elapsed

@@ -26,6 +26,7 @@ class View:
     reduced_costs: Floats | None = None
     groups: list[Ints] = field(default_factory=list)
     groupings: list[list[Ints]] = field(default_factory=list)
+    has_cp_sat: bool = False
 
     @cached_property
     def integers(self) -> Ints:
@@ -171,6 +172,11 @@ def small_part(view: View, share: float) -> Bools:
     return part | (~model.is_integer & (np.diff(model.columns.starts) <= 1))
 
 
+def any_part(view: View, share: float) -> Bools:
+    ways = [along_the_solution, close_rows, adjacent_columns, at_random]
+    return ways[view.rng.integers(len(ways))](view, share)
+
+
 def core(view: View, share: float) -> Bools:
     """The variables that the incumbent or the LP uses, and those of low reduced cost."""
     return view.highest(2 * view.is_in_use + _disagreement(view) + 0.05 * _promise(view), share)
@@ -199,7 +205,7 @@ class Way(NamedTuple):
     choose: Callable[[View, float], Bools]
     fits: Callable[[View], bool] = lambda view: True
     first_share: Callable[[View], float] | None = None
-    always_dives: bool = False
+    method: str | None = None
     patience: float = 1.0  # its seconds, against those of other steps
     frees_continuous: bool = True
 
@@ -209,7 +215,8 @@ WAYS = {
     "groups": Way(given_groups, lambda view: bool(view.groups), lambda view: 0.15),
     "against-lp": Way(against_the_lp, _has_lp, patience=2.0),
     "along-solution": Way(along_the_solution),
-    "core-dive": Way(core, _has_lp, _share_of_core, always_dives=True, patience=4.0),
+    "core-dive": Way(core, _has_lp, _share_of_core, method="dive", patience=4.0),
+    "cp-sat": Way(any_part, lambda view: view.has_cp_sat, lambda view: 0.3, "cp-sat", 4.0),
     "same-index": Way(same_index, lambda view: bool(view.groupings), lambda view: 0.1),
     "lp-walk": Way(lp_walk, _has_lp),
     "against-others": Way(against_other_solutions, lambda view: bool(view.others), patience=1.5),

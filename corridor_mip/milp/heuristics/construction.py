@@ -1,18 +1,20 @@
 """Solutions from nothing, or from a start that is partial or infeasible.
 
-Each function yields after every piece of work, with a solution or None, so that a search can do
-other work in between.
+Each function yields after every piece of work, so that a search can do other work in between. It
+yields a point, which may still break rows, or None if it has come no nearer to a solution.
 """
 
 import math
 from collections.abc import Callable, Iterator
-from itertools import count
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from corridor_mip.core.arrays import Floats
 from corridor_mip.milp.heuristics.budget import Budget, seconds_for
 from corridor_mip.milp.heuristics.diving import NEARLY_WHOLE, dive
+from corridor_mip.milp.heuristics.fix_and_propagate import FixAndPropagate
 from corridor_mip.milp.heuristics.local_search import LocalSearch
 from corridor_mip.milp.heuristics.propagation import Domains
 from corridor_mip.milp.heuristics.repair import Repair
@@ -31,9 +33,9 @@ from corridor_mip.solver.direct import Presolved
 Attempts = Iterator[Floats | None]
 Budgets = Callable[[float], Budget]  # from seconds
 
-_PRESOLVE_SECONDS, _REPAIR_SECONDS = 10.0, 0.8
+_PRESOLVE_SECONDS, _REPAIR_SECONDS, _SHORT_REPAIR_SECONDS = 10.0, 0.8, 0.3
 _REPAIRS_OF_A_START = 4
-_NEARLY_FEASIBLE = 10  # violated rows
+_PROPAGATIONS = 3
 
 
 def from_start(model: SparseModel, given: Floats, budgets: Budgets, seed: int) -> Attempts:
@@ -51,7 +53,8 @@ def from_start(model: SparseModel, given: Floats, budgets: Budgets, seed: int) -
         domains.fix(integers[np.argsort(~is_known[integers], kind="stable")], wanted, budgets(1.0))
         repair = Repair(model, wanted.clip(*domains.bounds), seed)
     for _ in range(_REPAIRS_OF_A_START):
-        yield repair.run(budgets(_REPAIR_SECONDS))
+        repair.run(budgets(_REPAIR_SECONDS))
+        yield repair.point
         if not repair.violated:
             return
 
@@ -61,48 +64,112 @@ def from_nothing(model: SparseModel, budgets: Budgets, seed: int) -> Attempts:
     rng = np.random.default_rng(seed)
     search = LocalSearch(model, nearest_to_zero(model), seed)
     search.run(budgets(0.05 + 0.15 * seconds_for(model)))
-    yield None if search.violated else search.best
+    yield search.best
     presolved = Presolved(linear_model_from(model), budgets(_PRESOLVE_SECONDS).deadline)
-    if presolved.model is None:
-        yield from _rounds(model, budgets, rng)
-    elif not len(presolved.model.costs):
+    if presolved.model is not None and not len(presolved.model.costs):
         yield presolved.restored(np.zeros(0))
-    else:
-        for found in _rounds(sparse_model_of(presolved.model), budgets, rng):
-            yield None if found is None else presolved.restored(found)
+        return
+    small = model if presolved.model is None else sparse_model_of(presolved.model)
+    fewest = math.inf
+    for repair in _rounds(Round(small, budgets, rng)):
+        is_news, fewest = repair.violated <= fewest, min(fewest, repair.violated)
+        yield presolved.restored(repair.point) if is_news else None
 
 
-def _rounds(model: SparseModel, budgets: Budgets, rng: np.random.Generator) -> Attempts:
-    """Local search, two roundings of the LP, and repairs; with more time in each round."""
-    lp = RoughLP(model)
-    for number in count():
-        seconds, seed = seconds_for(model) * (1 + number / 2), int(rng.integers(2**31))
-        search = LocalSearch(model, nearest_to_zero(model), seed, rows_tried=(3, 1, 8)[number % 3])
-        fewest = math.inf
-        while search.violated < fewest:
-            fewest = search.violated
-            search.run(budgets(0.15 + 0.3 * seconds))
-            yield None if search.violated else search.best
-        repairs = [Repair(model, search.best, seed)]
-        if search.violated <= _NEARLY_FEASIBLE:
-            yield repairs[0].run(budgets(_REPAIR_SECONDS / 2))
-        lp.improve(budgets(seconds))
-        yield _rounding_of(model, lp.estimate.values, budgets(3 * seconds), seed)
-        repairs.append(Repair(model, dive(model, lp, budgets(seconds), rng, 0.3 * number), seed))
-        yield repairs[-1].run(budgets(_REPAIR_SECONDS))
-        nearest = min(repairs, key=lambda repair: repair.violated)
-        patience = 2 + 2 * number
+@dataclass
+class Round:
+    """What the constructions share. Each round has more `seconds` than the last."""
+
+    model: SparseModel
+    budgets: Budgets
+    rng: np.random.Generator
+    number: int = 0
+
+    @property
+    def seconds(self) -> float:
+        return seconds_for(self.model) * (1 + self.number / 2)
+
+    @cached_property
+    def lp(self) -> RoughLP:
+        return RoughLP(self.model)
+
+    @cached_property
+    def propagation(self) -> FixAndPropagate:
+        return FixAndPropagate(self.model, self.rng)
+
+    def seed(self) -> int:
+        return int(self.rng.integers(2**31))
+
+    def repaired(self, point: Floats) -> Repair:
+        repair = Repair(self.model, point, self.seed())
+        repair.run(self.budgets(_SHORT_REPAIR_SECONDS))
+        return repair
+
+
+def _rounds(now: Round) -> Iterator[Repair]:
+    """Try each construction. Then repair the nearest point, and repeat what has built it."""
+    while True:
+        tries = []
+        for construct in CONSTRUCTIONS.values():
+            for repair in construct(now):
+                tries.append((construct, repair))
+                yield repair
+        construct, nearest = min(tries, key=lambda each: each[1].violated)
+        patience = 2 + 2 * now.number
         while patience and nearest.violated:
-            yield nearest.run(budgets(_REPAIR_SECONDS))
-            patience -= not nearest.is_gaining
+            nearest.run(now.budgets(_REPAIR_SECONDS))
+            yield nearest
+            if not nearest.is_gaining:
+                patience -= 1
+                for repair in construct(now):
+                    nearest = min(repair, nearest, key=lambda each: each.violated)
+                    yield repair
+        now.number += 1
 
 
-def _rounding_of(model: SparseModel, relaxed: Floats, budget: Budget, seed: int) -> Floats | None:
+def _by_propagation(now: Round) -> Iterator[Repair]:
+    """Propagation alone may miss a conflict among continuous variables, so it tries again."""
+    for _ in range(_PROPAGATIONS):
+        budget = now.budgets(0.6 * now.seconds)
+        point = now.propagation.run(budget)
+        was_easy = budget.share_left > 0.5
+        yield (repair := now.repaired(point))
+        if not was_easy or not repair.violated:
+            return
+
+
+def _by_local_search(now: Round) -> Iterator[Repair]:
+    rows_tried = (3, 1, 8)[now.number % 3]
+    search = LocalSearch(now.model, nearest_to_zero(now.model), now.seed(), rows_tried)
+    fewest = math.inf
+    while 0 < search.violated <= 0.8 * fewest:
+        fewest = search.violated
+        search.run(now.budgets(0.15 + 0.3 * now.seconds))
+    yield Repair(now.model, search.best, now.seed())
+
+
+def _by_diving(now: Round) -> Iterator[Repair]:
+    now.lp.improve(now.budgets(now.seconds))
+    yield now.repaired(dive(now.model, now.lp, now.budgets(now.seconds), now.rng, 0.3 * now.number))
+
+
+def _by_rounding(now: Round) -> Iterator[Repair]:
     """Dive in the corridor that keeps what the LP has made whole, as in RENS (Berthold, 2014)."""
+    if "dive" not in CONSTRUCTIONS:
+        now.lp.improve(now.budgets(now.seconds))
+    relaxed = now.lp.estimate.values
     values = np.round(relaxed)
-    is_free = ~model.is_integer | (np.abs(relaxed - values) > NEARLY_WHOLE)
-    found = dive_in(restricted(model, is_free, values)[0], None, budget, seed).values
-    if found is None:
-        return None
-    values[is_free] = found
-    return Repair(model, values, seed).run(budget)  # the fixed variables alone may break a row
+    is_free = ~now.model.is_integer | (np.abs(relaxed - values) > NEARLY_WHOLE)
+    corridor = restricted(now.model, is_free, values)[0]
+    found = dive_in(corridor, None, now.budgets(3 * now.seconds), now.seed()).values
+    if found is not None:
+        values[is_free] = found
+        yield now.repaired(values)  # the fixed variables alone may break a row
+
+
+CONSTRUCTIONS: dict[str, Callable[[Round], Iterator[Repair]]] = {
+    "fix-and-propagate": _by_propagation,
+    "local-search": _by_local_search,
+    "dive": _by_diving,
+    "rounding": _by_rounding,
+}

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array, hstack
 
 from corridor_mip.core.arrays import Bools, Floats
-from corridor_mip.milp.heuristics.budget import Budget
+from corridor_mip.milp.heuristics.budget import Budget, seconds_for
 from corridor_mip.milp.heuristics.local_search import LocalSearch
 from corridor_mip.milp.heuristics.simplex_dives import dive_in
 from corridor_mip.milp.heuristics.small_models import SmallSearch, solve_quickly
@@ -63,7 +63,8 @@ class Repair:
         is_continuous = ~self._model.is_integer
         if not self._steps and is_continuous.any():
             self._steps += 1
-            if not self._solve_for_cost(is_continuous, budget.part(1.0)):
+            for_lp = budget.lasting(max(budget.seconds, 5 * seconds_for(self._model)))
+            if not self._solve_for_cost(is_continuous, for_lp):
                 first = budget.part(2.0)
                 self._search_corridor(is_continuous, first, is_all_soft=True)
                 used = first.seconds * (1 - first.share_left)  # no such corridor can take less
