@@ -30,6 +30,7 @@ class Request(NamedTuple):
     hint: Floats | None
     seconds: float
     parameters: str  # in the text format of OR-Tools
+    seed: int
 
 
 class CpSat:
@@ -104,7 +105,7 @@ def _reply_to(request: Request) -> Reply:
         builder.add_hint(column, value)
     solver = ortools.ModelSolverHelper("sat")
     solver.set_time_limit_in_seconds(request.seconds)
-    solver.set_solver_specific_parameters(f"num_workers:1 {request.parameters}")
+    solver.set_solver_specific_parameters(f"num_workers:1 random_seed:{request.seed} {request.parameters}")
     solver.solve(builder)
     values = np.array(solver.variable_values()) if solver.has_solution() else None
     return values, solver.status().name in ("OPTIMAL", "INFEASIBLE")

@@ -13,6 +13,7 @@ from corridor_mip.milp.auto.sizing import Size, Sizing
 from corridor_mip.milp.auto.tally import Tally
 from corridor_mip.milp.auto.ways import WAYS, View, Way
 from corridor_mip.milp.heuristics.budget import Budget, seconds_for
+from corridor_mip.milp.heuristics.by_cp_sat import search_by_cp_sat
 from corridor_mip.milp.heuristics.reduction import Reduced, reduced
 from corridor_mip.milp.heuristics.simplex_dives import dive_in
 from corridor_mip.milp.heuristics.small_models import (
@@ -111,7 +112,7 @@ class CorridorSteps:
         if kind == _BRANCH and self.stalled >= _PLATEAU and self._rng.random() < 0.5:
             search = search_for_any
         if way.method == "cp-sat":
-            search = partial(by_cp_sat, context.cp_sat)
+            search = partial(search_by_cp_sat, context.cp_sat)
         task = partial(_timed, search, small, budget, context.seed())
         context.workers.start(context.job_name(), task, take, local=way.method == "cp-sat")
 
@@ -121,6 +122,8 @@ class CorridorSteps:
         is_new = not np.array_equal(old, new)  # most are not, and a check takes time
         gain = incumbent.take(incumbent.with_change(old, new) if is_new else None, name)
         assert incumbent.values is not None
+        if name == "cp-sat" and is_new and self._has_continuous and cost_of(model, new) < cost_of(model, old):
+            self._to_complete = incumbent.milp._checker.tidied(new)
         if gain is None and cost_of(model, new) < cost_of(model, incumbent.values):
             self._to_complete = incumbent.milp._checker.tidied(new)  # it leaned on a tolerance
         return gain if gain and gain > _NOISE * abs(incumbent.cost) else 0.0
@@ -137,16 +140,6 @@ def _corridor(way: Way, view: View, size: Size, widening: float) -> Reduced:
             break
         size.share = size.grown(1.7)
     return small
-
-
-PARAMS = ["linearization_level:0 max_presolve_iterations:1 cp_model_probing_level:0 symmetry_level:0"]
-
-
-def by_cp_sat(cp_sat, model, start, budget, seed):
-    from corridor_mip.solver.cp_sat import Request
-
-    request = Request(model, start, budget.seconds, f"{PARAMS[seed % len(PARAMS)]} random_seed:{seed}")
-    return Found(*cp_sat.solve(request, budget.last_deadline))
 
 
 def _timed(search: SmallSearch, small: Reduced, budget: Budget, seed: int) -> tuple[Found, float]:

@@ -8,10 +8,10 @@ from corridor_mip.core import clock
 from corridor_mip.core.arrays import Floats
 from corridor_mip.milp.auto.context import Context
 from corridor_mip.milp.heuristics.construction import Attempts, from_nothing, from_start
-from corridor_mip.milp.heuristics.other_solvers import from_other_solvers
+from corridor_mip.milp.heuristics.by_cp_sat import from_cp_sat
 
 # Our own attempts go first for so long, since most models need no more and a process starts slowly.
-_HEAD_START_SECONDS = 2.0
+_HEAD_START_SECONDS = 1.5
 _NO_MORE = object()
 
 
@@ -35,14 +35,14 @@ class FirstSolution:
     ) -> None:
         """`given` is a start of the user's that is partial or infeasible."""
         self._context, self._take, self.attempts = context, take, 0
-        model, self._while_needed = context.model, context.workers.deadline.within(None)
+        model = context.model
         self._own = [self._from_nothing()]
         self._idle = [*self._own]
         self._mending: list[_Series] = []
         if given is not None:
             self._mending = [_Series(from_start(model, given, context.budget, context.seed()))]
-        if not context.search.is_repeatable:
-            others = from_other_solvers(model, context.cp_sat, self._while_needed, context.seed())
+        if context.cp_sat is not None:
+            others = from_cp_sat(context.cp_sat, model, context.budget, context.seed())
             self._idle.append(_Series(others, _HEAD_START_SECONDS))
 
     def start_work(self) -> bool:
@@ -57,10 +57,6 @@ class FirstSolution:
         else:
             return False
         return True
-
-    def end_if_found(self) -> None:
-        if self._context.incumbent.values is not None:
-            self._while_needed.cancel()
 
     def afresh(self) -> Attempts | None:
         own = self._own[0]

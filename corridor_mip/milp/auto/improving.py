@@ -50,7 +50,6 @@ class Improver:
         """Start one job, on a worker that is free."""
         context, workers = self._context, self._context.workers
         is_lp_free = not workers.is_running(_LP) and not workers.is_running(_DIVE)
-        self._first.end_if_found()
         if self._first.start_work():
             return
         if self.steps.needs_completion:

@@ -59,7 +59,6 @@ def _share_the_workers(context: Context, whole: WholeModel, given: Floats | None
     while not search.should_stop():
         if whole.has_finished and improver.fruitless >= _STEPS_WITHOUT_PROOF:
             return  # HiGHS has no proof, and the corridors do not show it wrong
-        improver._first.end_if_found()
         while workers.free > whole.takes_a_worker:
             improver.start_work()
         if search.is_repeatable:
@@ -88,16 +87,14 @@ def _is_turn_of_whole(
 ) -> bool:
     elapsed = clock.now() - started
     opening = max(_OPENING_SECONDS, _OPENING_SHARE * (search.limits.time_limit or math.inf))
-    if incumbent.values is None:
-        is_hopeful = search.workers > 2 or whole.seconds < (opening if whole.has_bound else 2.0)
-    else:
-        is_hopeful = (
-            whole.seconds < opening
-            or whole.is_cutting
-            or incumbent.cost - incumbent.bound <= _NARROW_GAP * abs(incumbent.cost)
-            or clock.now() - whole.gained_at < _STALL * elapsed
-            or clock.now() - incumbent.found_at > _STALL * elapsed
-        )
+    is_hopeful = (
+        whole.seconds < opening
+        or whole.is_cutting
+        or incumbent.values is None
+        or incumbent.cost - incumbent.bound <= _NARROW_GAP * abs(incumbent.cost)
+        or clock.now() - whole.gained_at < _STALL * elapsed
+        or clock.now() - incumbent.found_at > _STALL * elapsed
+    )
     if is_hopeful:
         return search.workers > 1 or whole.seconds <= _SHARE_OF_ONLY_WORKER * elapsed
     return whole.seconds <= _LEAST_SHARE * search.workers * elapsed

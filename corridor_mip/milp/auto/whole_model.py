@@ -59,7 +59,7 @@ class WholeModel:
         self._process: SolverProcess | None = None
         self._has_process = not search.is_repeatable
         self._offered, self._looked_at = math.inf, clock.now()
-        self._runs, self.is_cutting, self.has_bound = 0, False, False
+        self._runs, self.is_cutting = 0, False
         self._last: Answer | None = None
         self.has_finished, self.seconds, self.gained_at = False, 0.0, -math.inf
 
@@ -168,7 +168,6 @@ class WholeModel:
             self._offered, self.gained_at = incumbent.cost, clock.now()
         require_optimum(milp, answer, incumbent.values is not None)
         incumbent.take_bound(answer.bound)
-        self.has_bound |= math.isfinite(answer.bound)
         if answer.values is None:
             self.is_cutting = math.isfinite(answer.bound) and not answer.nodes
         if not is_last:

@@ -14,7 +14,7 @@ import numpy as np
 from corridor_mip.core.arrays import Floats
 from corridor_mip.milp.heuristics.budget import Budget, seconds_for
 from corridor_mip.milp.heuristics.diving import NEARLY_WHOLE, dive
-from corridor_mip.milp.heuristics.fix_and_propagate import FixAndPropagate
+from corridor_mip.milp.heuristics.fix_and_propagate import fix_and_propagate
 from corridor_mip.milp.heuristics.local_search import LocalSearch
 from corridor_mip.milp.heuristics.propagation import Domains
 from corridor_mip.milp.heuristics.repair import Repair
@@ -84,6 +84,7 @@ class Round:
     budgets: Budgets
     rng: np.random.Generator
     number: int = 0
+    has_propagated: bool = False
 
     @property
     def seconds(self) -> float:
@@ -92,10 +93,6 @@ class Round:
     @cached_property
     def lp(self) -> RoughLP:
         return RoughLP(self.model)
-
-    @cached_property
-    def propagation(self) -> FixAndPropagate:
-        return FixAndPropagate(self.model, self.rng)
 
     def seed(self) -> int:
         return int(self.rng.integers(2**31))
@@ -130,9 +127,9 @@ def _rounds(now: Round) -> Iterator[Repair]:
 def _by_propagation(now: Round) -> Iterator[Repair]:
     """Propagation alone may miss a conflict among continuous variables, so it tries again."""
     for _ in range(_PROPAGATIONS):
-        budget = now.budgets(0.6 * now.seconds)
-        point = now.propagation.run(budget)
-        was_easy = budget.share_left > 0.5
+        budget = now.budgets(0.8 * now.seconds)
+        point = fix_and_propagate(now.model, budget, now.rng, not now.has_propagated)
+        now.has_propagated, was_easy = True, budget.share_left > 0.5
         yield (repair := now.repaired(point))
         if not was_easy or not repair.violated:
             return

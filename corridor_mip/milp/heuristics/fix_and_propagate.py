@@ -1,7 +1,7 @@
 """Fixes the integer variables in an order that it learns from the rows that earlier passes broke.
 
-The variables of a broken row come earlier in the next pass, and try other values. That is squeaky
-wheel optimisation (Joslin and Clements, 1999), with the fading scores of a SAT solver.
+The variables of a broken row come earlier in the next pass, and some of them try other values. That
+is squeaky wheel optimisation (Joslin and Clements, 1999).
 """
 
 import math
@@ -13,52 +13,35 @@ from corridor_mip.milp.heuristics.budget import Budget
 from corridor_mip.milp.heuristics.propagation import Domains
 from corridor_mip.milp.problem.sparse_model import SparseModel, by_rows, nearest_to_zero
 
-_FADING = 0.9
+_SHARED_BLAME = 0.3  # for the variables of neighbouring rows, which may have forced the break
+_CHANCE_OF_NEW_VALUE = 0.3
 _ENTRIES_PER_PASS = 1e5  # stands for the work in Python around a pass
 
 
-class FixAndPropagate:
-    """Each run goes on from the last. After a pass that broke nothing, it begins afresh.
+def fix_and_propagate(
+    model: SparseModel, budget: Budget, rng: np.random.Generator, is_first_try: bool
+) -> Floats:
+    """The point of the pass that broke the fewest rows. Its continuous values are only guesses.
 
-    Attributes
-    ----------
-    broken
-        The fewest rows that a pass of the latest run broke.
+    A first try takes the columns in their own order, which often follows time, and prefers 0.
     """
-
-    def __init__(self, model: SparseModel, rng: np.random.Generator) -> None:
-        self._model, self._rng = model, rng
-        self._rows_of_columns = (by_rows(model) != 0).T
-        self._row_weights = np.diff(model.rows.starts).clip(min=1) ** -0.5
-        self.broken = math.inf
-        self._begin(at_upper=True)  # a 1 decides more than a 0
-
-    def run(self, budget: Budget) -> Floats:
-        """The point that broke the fewest rows. Its continuous values are only guesses."""
-        model, integers = self._model, np.flatnonzero(self._model.is_integer)
-        best, self.broken = self._wanted, math.inf
-        while budget.allows(_ENTRIES_PER_PASS + len(model.rows.indices)):
-            domains = Domains(model)
-            domains.fix(integers[np.argsort(-self._scores[integers])], self._wanted, budget)
-            point, broken = self._wanted.clip(*domains.bounds), domains.is_given_up.sum()
-            if broken < self.broken:
-                best, self.broken = point, broken
-            if not broken:
-                self._begin(at_upper=self._rng.random() < 0.5)
-                break
-            self._learn(point, self._rows_of_columns @ (domains.is_given_up * self._row_weights))
-        return best
-
-    def _begin(self, at_upper: bool) -> None:
-        model = self._model
-        is_raised = at_upper & model.is_integer & np.isfinite(model.upper)
-        self._wanted = np.where(is_raised, model.upper, nearest_to_zero(model))
-        self._scores = 1e-6 * self._noise()
-
-    def _learn(self, point: Floats, blame: Floats) -> None:
-        self._scores = _FADING * self._scores + (blame + 1e-7) * self._noise()
-        other = np.where(self._noise() < 0.5, self._model.lower, self._model.upper)
-        self._wanted = np.where((blame > 0) & np.isfinite(other), other, point)
-
-    def _noise(self) -> Floats:
-        return self._rng.random(len(self._model.costs))
+    count, integers = len(model.costs), np.flatnonzero(model.is_integer)
+    pattern, lengths = (by_rows(model) != 0).astype(float), np.diff(model.rows.starts).clip(min=1)
+    is_shuffled, prefers_upper = (False, False) if is_first_try else rng.random(2) < 0.5
+    scores = 1e-6 * rng.random(count) * is_shuffled
+    is_raised = prefers_upper & model.is_integer & np.isfinite(model.upper)
+    best = wanted = np.where(is_raised, model.upper, nearest_to_zero(model))
+    fewest = math.inf
+    while fewest and budget.allows(_ENTRIES_PER_PASS + 4 * len(model.rows.indices)):
+        domains = Domains(model)
+        domains.fix(integers[np.argsort(-scores[integers], kind="stable")], wanted, budget)
+        point, is_broken = wanted.clip(*domains.bounds), domains.is_given_up
+        if is_broken.sum() < fewest:
+            best, fewest = point, is_broken.sum()
+        blame = (is_broken / np.sqrt(lengths)) @ pattern
+        shared = (pattern @ (blame > 0) / lengths**1.5) @ pattern
+        scores += (blame + _SHARED_BLAME * shared) * rng.random(count)
+        bound = np.where(rng.random(count) < 0.5, model.lower, model.upper)
+        is_changed = (blame > 0) & np.isfinite(bound) & (rng.random(count) < _CHANCE_OF_NEW_VALUE)
+        wanted = np.where(is_changed, bound, point)
+    return best
