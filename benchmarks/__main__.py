@@ -6,6 +6,7 @@ from pathlib import Path
 
 from benchmarks import (
     loading,
+    milp_ablation,
     milps,
     peers_on_tours,
     precedences,
@@ -30,6 +31,7 @@ SUITES = {
         stages,
         sequences,
         milps,
+        milp_ablation,
         loading,
     )
     for name, suite in module.SUITES.items()

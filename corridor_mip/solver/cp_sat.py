@@ -6,6 +6,7 @@ two cannot be loaded together. So this module must not import highspy.
 """
 
 import threading
+import time
 from contextlib import suppress
 from importlib.util import find_spec
 from queue import Empty
@@ -20,7 +21,7 @@ from corridor_mip.core.processes import Child, connect_to_parent
 from corridor_mip.solver.linear_model import LinearModel
 
 _POLL_SECONDS = 0.01
-_SECONDS_TO_ANSWER = 0.2  # a run ends so long before the deadline, since it answers only at its end
+_SECONDS_TO_ANSWER = 0.25  # a run ends so long before the deadline, since it answers only at its end
 
 Reply = tuple[Floats | None, bool]  # the best values, and whether the search came to its end
 
@@ -54,10 +55,10 @@ class CpSat:
 
     def solve(self, request: Request, deadline: Deadline) -> Reply:
         """At the deadline the process is ended, with no reply."""
-        seconds = min(request.seconds, deadline.remaining() - _SECONDS_TO_ANSWER)
-        if seconds <= 0 or (child := self._borrow()) is None:
+        seconds_left = deadline.remaining() - _SECONDS_TO_ANSWER
+        if seconds_left <= 0 or (child := self._borrow()) is None:
             return None, False
-        child.outbox.put(request._replace(seconds=seconds))
+        child.outbox.put((request, time.time() + seconds_left))  # a clock that both can read
         while not deadline.has_passed():
             with suppress(Empty):
                 reply = child.inbox.get(timeout=_POLL_SECONDS)
@@ -89,7 +90,7 @@ class CpSat:
             return self._all[-1]
 
 
-def _reply_to(request: Request) -> Reply:
+def _reply_to(request: Request, last_moment: float) -> Reply:
     from ortools.linear_solver.python import model_builder_helper as ortools
 
     model, rows = request.model, request.model.rows
@@ -104,7 +105,7 @@ def _reply_to(request: Request) -> Reply:
     for column, value in enumerate([] if request.hint is None else request.hint.tolist()):
         builder.add_hint(column, value)
     solver = ortools.ModelSolverHelper("sat")
-    solver.set_time_limit_in_seconds(request.seconds)
+    solver.set_time_limit_in_seconds(max(1e-3, min(request.seconds, last_moment - time.time())))
     solver.set_solver_specific_parameters(f"num_workers:1 random_seed:{request.seed} {request.parameters}")
     solver.solve(builder)
     values = np.array(solver.variable_values()) if solver.has_solution() else None
@@ -114,7 +115,7 @@ def _reply_to(request: Request) -> Reply:
 def _serve() -> None:
     inbox, send = connect_to_parent()
     while True:
-        send(_reply_to(inbox.get()))
+        send(_reply_to(*inbox.get()))
 
 
 if __name__ == "__main__":

@@ -28,7 +28,7 @@ _FEW_VARIABLES = 12  # are not worth a run of HiGHS
 _NOISE = 1e-7  # a gain of this share of the cost teaches nothing
 _PLATEAU = 3  # steps with no gain
 _WIDER_FOR_DIVES = 2.5
-_BRANCH, _DIVE, _COMPLETION = "branch", "dive", "continuous-part"
+_BRANCH, _DIVE, _COMPLETION = "branch", "simplex-dive", "continuous-part"
 
 
 class CorridorSteps:
@@ -58,7 +58,7 @@ class CorridorSteps:
         self._view = replace(self._view, relaxed=relaxed, reduced_costs=reduced_costs)
 
     def ways(self) -> list[str]:
-        view = replace(self._view, others=self._incumbent.others)
+        view = replace(self._view, values=self._incumbent.values, others=self._incumbent.others)
         return [name for name, way in WAYS.items() if way.fits(view)]
 
     def take(self, values: Floats, source: str) -> float | None:
@@ -122,7 +122,7 @@ class CorridorSteps:
         is_new = not np.array_equal(old, new)  # most are not, and a check takes time
         gain = incumbent.take(incumbent.with_change(old, new) if is_new else None, name)
         assert incumbent.values is not None
-        if name == "cp-sat" and is_new and self._has_continuous and cost_of(model, new) < cost_of(model, old):
+        if name == "cp-sat-part" and is_new and self._has_continuous and cost_of(model, new) < cost_of(model, old):
             self._to_complete = incumbent.milp._checker.tidied(new)
         if gain is None and cost_of(model, new) < cost_of(model, incumbent.values):
             self._to_complete = incumbent.milp._checker.tidied(new)  # it leaned on a tolerance

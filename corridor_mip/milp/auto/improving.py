@@ -14,6 +14,7 @@ from corridor_mip.milp.auto.corridor_steps import CorridorSteps
 from corridor_mip.milp.auto.first_solution import FirstSolution
 from corridor_mip.milp.dual_bound import lagrangian_bound
 from corridor_mip.milp.heuristics.budget import seconds_for
+from corridor_mip.milp.heuristics.by_cp_sat import improve_by_cp_sat, suits_cp_sat
 from corridor_mip.milp.heuristics.diving import dive
 from corridor_mip.milp.heuristics.local_search import LocalSearch
 from corridor_mip.milp.heuristics.repair import Repair
@@ -37,7 +38,7 @@ class Improver:
         self.steps = CorridorSteps(context)
         self._first = FirstSolution(context, given, self.steps.take)
         self._lp: RoughLP | None = None
-        self._lp_runs = self._dives = 0
+        self._lp_runs = self._dives = self._cp_sat_runs = 0
         self._local_search: LocalSearch | None = None
         self._local_cost = math.inf
 
@@ -64,6 +65,8 @@ class Improver:
                 others[_DIVE] = self._dive
             if not workers.is_running(_AFRESH) and self._first.afresh():
                 others = {_AFRESH: self._start_afresh} | others
+            if context.cp_sat and not workers.is_running("cp-sat") and suits_cp_sat(self._model, context.incumbent.values):
+                others["cp-sat"] = self._by_cp_sat
             ways = self.steps.ways()
             kind = context.tally.draw([*ways[:2], *others, *ways[2:]])
             others.get(kind, partial(self.steps.start, kind))()
@@ -108,6 +111,12 @@ class Improver:
             return None if found is None else self.steps.take(found, _AFRESH)
 
         self._run(_AFRESH, self._seconds, partial(next, attempts, None), take)
+
+    def _by_cp_sat(self) -> None:
+        context = self._context
+        task = partial(improve_by_cp_sat, context.cp_sat, self._model, context.incumbent.values, context.budget, self._cp_sat_runs, context.seed())
+        self._cp_sat_runs += 1
+        self._run("cp-sat", 1.0, task, partial(context.incumbent.take, source="cp-sat"))
 
     def _dive(self) -> None:
         context, model, lp, seed = self._context, self._model, self._lp, self._context.seed()

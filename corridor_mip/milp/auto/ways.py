@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from corridor_mip.core.arrays import Bools, Floats, Ints
+from corridor_mip.milp.heuristics.by_cp_sat import suits_cp_sat
 from corridor_mip.milp.heuristics.repair import MANY_CONTINUOUS
 from corridor_mip.milp.heuristics.walks import Walk, walked
 from corridor_mip.milp.problem.sparse_model import SparseModel, by_rows
@@ -216,7 +217,7 @@ WAYS = {
     "against-lp": Way(against_the_lp, _has_lp, patience=2.0),
     "along-solution": Way(along_the_solution),
     "core-dive": Way(core, _has_lp, _share_of_core, method="dive", patience=4.0),
-    "cp-sat": Way(any_part, lambda view: view.has_cp_sat, lambda view: 0.3, "cp-sat", 4.0),
+    "cp-sat-part": Way(any_part, lambda view: view.has_cp_sat and suits_cp_sat(view.model, view.values), lambda view: 0.6, "cp-sat", 2.0),
     "same-index": Way(same_index, lambda view: bool(view.groupings), lambda view: 0.1),
     "lp-walk": Way(lp_walk, _has_lp),
     "against-others": Way(against_other_solutions, lambda view: bool(view.others), patience=1.5),

@@ -1,42 +1,71 @@
-"""CP-SAT on the whole model for a first solution, and on a corridor for a better one.
+"""CP-SAT on the whole model, or on a corridor.
 
 It works without an LP here. That is where it is most unlike HiGHS, and gains on models of logic.
 """
 
 from itertools import count
 
+import numpy as np
+
 from corridor_mip.core.arrays import Floats
 from corridor_mip.milp.heuristics.budget import Budget, seconds_for
 from corridor_mip.milp.heuristics.construction import Attempts, Budgets
 from corridor_mip.milp.heuristics.repair import Repair
 from corridor_mip.milp.heuristics.small_models import Found
+from corridor_mip.milp.problem.feasibility import TOLERANCE
 from corridor_mip.milp.problem.sparse_model import SparseModel, linear_model_from
 from corridor_mip.solver.cp_sat import CpSat, Request
 from corridor_mip.solver.linear_model import LinearModel
 
 _NO_LP = "linearization_level:0 max_presolve_iterations:1"
-_QUICK_PRESOLVE = "cp_model_probing_level:0 symmetry_level:0"
-_MANY_RESTARTS = "search_branching:PORTFOLIO_WITH_QUICK_RESTART_SEARCH"
-STEP = [f"{_NO_LP} {_QUICK_PRESOLVE}"]
+_QUICK = f"{_NO_LP} cp_model_probing_level:0 symmetry_level:0"
+_RESTARTING = f"{_NO_LP} search_branching:PORTFOLIO_WITH_QUICK_RESTART_SEARCH"
+_BY_CORES = f"{_NO_LP} optimize_with_core:true"
+_MOSTLY = 0.9
+
+
+def suits_cp_sat(model: SparseModel, values: Floats) -> bool:
+    """CP-SAT makes all variables whole, which does little harm if they mostly are."""
+    in_use = values[~model.is_integer & (np.abs(values) > TOLERANCE)]
+    return bool((np.abs(in_use - np.round(in_use)) <= TOLERANCE).sum() >= _MOSTLY * len(in_use))
 
 
 def from_cp_sat(cp_sat: CpSat, model: SparseModel, budgets: Budgets, seed: int) -> Attempts:
-    """Two kinds of search take turns, and each run is twice as long as the last."""
+    """Two kinds of search for a first solution take turns, each twice as long as the last."""
     for number in count():
+        parameters = f"{(_QUICK, _RESTARTING)[number % 2]} stop_after_first_solution:true"
         budget = budgets(2**number * (0.5 + seconds_for(model)))
-        search = _MANY_RESTARTS if number % 2 else _QUICK_PRESOLVE
-        parameters = f"{_NO_LP} {search} stop_after_first_solution:true"
-        request = Request(linear_model_from(model), None, budget.seconds, parameters, seed)
-        values, _ = cp_sat.solve(request, budget.last_deadline)
-        if values is not None:
-            repair = Repair(model, values, seed)  # its continuous variables lie on a grid
-            repair.run(budget.part(0.5))
-            values = repair.point
-        yield values
+        yield _on_whole_model(cp_sat, model, None, budget, parameters, seed + number)
+
+
+def improve_by_cp_sat(
+    cp_sat: CpSat, model: SparseModel, start: Floats, budgets: Budgets, number: int, seed: int
+) -> Floats | None:
+    """`number` counts the earlier runs. Later ones are longer, since CP-SAT learns as it goes."""
+    budget = budgets((1 + number / 2) * (1 + seconds_for(model)))
+    parameters = (_QUICK, _RESTARTING, _QUICK, _BY_CORES)[number % 4]
+    return _on_whole_model(cp_sat, model, start, budget, parameters, seed)
+
+
+def _on_whole_model(
+    cp_sat: CpSat,
+    model: SparseModel,
+    start: Floats | None,
+    budget: Budget,
+    parameters: str,
+    seed: int,
+) -> Floats | None:
+    request = Request(linear_model_from(model), start, budget.seconds, parameters, seed)
+    values, _ = cp_sat.solve(request, budget.last_deadline)
+    if values is None or np.array_equal(values, start):
+        return None
+    repair = Repair(model, values, seed)  # this also solves for the continuous variables
+    repair.run(budget.part(0.2))
+    return repair.point
 
 
 def search_by_cp_sat(
     cp_sat: CpSat, model: LinearModel, start: Floats, budget: Budget, seed: int
 ) -> Found:
-    request = Request(model, start, budget.seconds, STEP[seed % len(STEP)], seed)
+    request = Request(model, start, budget.seconds, _QUICK, seed)
     return Found(*cp_sat.solve(request, budget.last_deadline))
