@@ -148,6 +148,7 @@ class CorridorSolver(pulp.LpSolver):
                 model=replace(named.model, is_integer=named.model.is_integer & False)
             )
         milp = MILP(named, groups=self.groups)
+        milp._names_conflicts = bool(self.msg or self.optionsDict.get("logPath"))
 
         def seconds_left() -> float:
             limit = math.inf if self.timeLimit is None else self.timeLimit

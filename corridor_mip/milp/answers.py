@@ -7,6 +7,7 @@ import numpy as np
 from corridor_mip.core.arrays import Floats
 from corridor_mip.core.clock import Deadline
 from corridor_mip.core.errors import InfeasibleError, UnboundedError
+from corridor_mip.milp.explanations import conflicting_rows
 from corridor_mip.milp.problem.feasibility import TOLERANCE
 from corridor_mip.milp.problem.milp import MILP
 from corridor_mip.solver.conditioning import WIDEST_ROW
@@ -39,10 +40,12 @@ def require_satisfiable_bounds(milp: MILP) -> None:
         )
 
 
-def require_optimum(milp: MILP, answer: Answer, has_solution: bool) -> None:
+def require_optimum(milp: MILP, answer: Answer, has_solution: bool, deadline: Deadline) -> None:
     """Raise the error for an infeasible or unbounded model, unless a solution speaks against it."""
     if answer.status == "infeasible" and not has_solution:
-        raise InfeasibleError("the model is infeasible: no values keep all its rows and bounds")
+        verdict = "the model is infeasible: no values keep all its rows and bounds"
+        conflict = conflicting_rows(milp, deadline) if milp._names_conflicts else None
+        raise InfeasibleError(f"{verdict}. {conflict}" if conflict else verdict)
     if answer.status == "unbounded" and has_solution:
         way = "rise" if milp.maximize else "fall"
         raise UnboundedError(

@@ -28,7 +28,7 @@ def start_of(search: Search, initial: Any) -> Solution:
     for options in (FIRST_SOLUTION, {**FIRST_SOLUTION, **STRICT}, STRICT):
         answer = solve_to_verdict(milp._model, search.deadline, given, options)
         found = solution_from(milp, answer.values, search.deadline)
-        require_optimum(milp, answer, found is not None)
+        require_optimum(milp, answer, found is not None, search.deadline)
         if found is not None:
             return milp._solution_of(found)
         if answer.values is None:

@@ -32,7 +32,7 @@ def search(
         if found is not None and model.value_at(found) < cost:
             best, cost = found, model.value_at(found)
         if model is milp._model or answer.status == "unbounded":
-            require_optimum(milp, answer, cost < math.inf)
+            require_optimum(milp, answer, cost < math.inf, deadline)
         is_exact = is_proved(milp, answer, cost)
         if is_exact or answer.status != "optimal":
             break

@@ -26,6 +26,8 @@ class Incumbent:
         replaces it, so that the search can cross a plateau.
     others
         Some earlier or worse solutions, the latest last.
+    nearest
+        Before the first solution, the point that breaks the fewest rows.
     """
 
     def __init__(self, search: Search) -> None:
@@ -35,6 +37,8 @@ class Incumbent:
         self.cost, self.bound = math.inf, -math.inf
         self.found_at = clock.now()
         self.others: list[Floats] = []
+        self.nearest: Floats | None = None
+        self._fewest_broken = math.inf
 
     def take(self, values: Floats | None, source: str, is_step: bool = True) -> float | None:
         """Return what these values gain, or None if they are no solution."""
@@ -43,6 +47,8 @@ class Incumbent:
             return None  # a job that ended together with the last one must not pass a limit
         if values is not None and milp._checker.is_feasible(values := milp._checker.tidied(values)):
             gain = self._weigh(values)
+        elif values is not None and self.values is None and np.isfinite(values).all():
+            self._note_if_nearest(values)
         if gain:
             assert values is not None
             self.found_at = clock.now()
@@ -76,6 +82,11 @@ class Incumbent:
 
     def record_proof(self) -> None:
         self._search.record_bound(self._search.state.best_objective)
+
+    def _note_if_nearest(self, point: Floats) -> None:
+        broken = np.count_nonzero(self.milp._checker.violations(point))
+        if broken < self._fewest_broken:
+            self.nearest, self._fewest_broken = point, broken
 
     def _weigh(self, values: Floats) -> float:
         old, cost = self.values, self.milp._model.value_at(values)

@@ -17,6 +17,7 @@ from corridor_mip.milp.auto.context import Context
 from corridor_mip.milp.auto.incumbent import Incumbent
 from corridor_mip.milp.auto.kernels import start_loading
 from corridor_mip.milp.auto.whole_model import WholeModel
+from corridor_mip.milp.explanations import broken_rows
 from corridor_mip.milp.problem.milp import MILP
 
 # HiGHS has a worker to itself at first, so that a model that it finds easy is not held up.
@@ -45,7 +46,7 @@ def run(search: Search) -> None:
                 with closing(Context(search, workers, incumbent)) as context:
                     _share_the_workers(context, whole, unfinished)
         whole.listen()
-    _explain_the_end(search, milp, whole)
+    _explain_the_end(search, incumbent, whole)
 
 
 def _share_the_workers(context: Context, whole: WholeModel, given: Floats | None) -> None:
@@ -100,16 +101,17 @@ def _is_turn_of_whole(
     return whole.seconds <= _LEAST_SHARE * search.workers * elapsed
 
 
-def _explain_the_end(search: Search, milp: MILP, whole: WholeModel) -> None:
+def _explain_the_end(search: Search, incumbent: Incumbent, whole: WholeModel) -> None:
     """Raise if there is no solution, and warn if HiGHS could prove nothing."""
     if not search.history and search.deadline.is_interrupted:
         raise KeyboardInterrupt
-    trouble = None if whole.is_trusted else scaling_trouble(milp)
+    trouble = None if whole.is_trusted else scaling_trouble(incumbent.milp)
     stop = f" (stopped by {search.stop_reason})" if search.should_stop() else ""
     if not search.history:
-        raise LimitError(
-            "; ".join(filter(None, [f"no feasible solution was found{stop}", trouble]))
-        )
+        message = "; ".join(filter(None, [f"no feasible solution was found{stop}", trouble]))
+        if incumbent.nearest is not None:
+            message += f". {broken_rows(incumbent.milp, incumbent.nearest)}"
+        raise LimitError(message)
     if search.stop_reason != "optimal" and (trouble or whole.has_finished):
         reason = trouble or "HiGHS has finished, but its tolerances are too coarse for a proof here"
         warnings.warn(

@@ -115,7 +115,7 @@ class WholeModel:
             if self._process is None:
                 break
         if self._last is not None and self._incumbent.values is not None:
-            require_optimum(self._milp, self._last, has_solution=True)
+            require_optimum(self._milp, self._last, has_solution=True, deadline=self._search.deadline)
             if is_proved(self._milp, self._last, self._incumbent.cost):
                 self._incumbent.record_proof()
 
@@ -166,7 +166,7 @@ class WholeModel:
             values = solution_from(milp, values, self._search.deadline)
         if incumbent.take(values, SOURCE, is_step=False):
             self._offered, self.gained_at = incumbent.cost, clock.now()
-        require_optimum(milp, answer, incumbent.values is not None)
+        require_optimum(milp, answer, incumbent.values is not None, self._search.deadline)
         incumbent.take_bound(answer.bound)
         if answer.values is None:
             self.is_cutting = math.isfinite(answer.bound) and not answer.nodes

@@ -73,6 +73,7 @@ class MILP:
         self._column = {name: column for column, name in enumerate(self.variables)}
         self._model = _with_whole_bounds(problem.model)
         self._groups = [] if groups is None else self._groups_of(groups)
+        self._names_conflicts = True  # which takes time, and is of no use if nobody reads the error
         self._latest: tuple[Solution, float] | None = None
 
     def __repr__(self) -> str:
