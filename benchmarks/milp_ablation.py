@@ -4,9 +4,10 @@ Two runs go on at a time, each on one worker and without HiGHS on the whole mode
 """
 
 import math
+import warnings
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import contextmanager, suppress
 from multiprocessing import get_context
 from pathlib import Path
 from unittest import mock
@@ -24,8 +25,8 @@ from corridor_mip.milp.heuristics import construction
 SECONDS, SECONDS_FOR_FIRST, SEEDS = 5, 8, (0, 1)
 RUNS_PER_MODEL = 16
 PARTS = [
-    *(name for name in ways.WAYS if name not in ("groups", "cp-sat-part")),
-    *("local-search", "dive", "simplex-dive", "restart"),
+    *(name for name in ways.WAYS if name not in ("groups", ways.BY_CP_SAT)),
+    *("local-search", "dive", "restart"),
 ]
 
 
@@ -39,7 +40,7 @@ def _alone(dropped: set[str]) -> Iterator[None]:
     with (
         mock.patch.multiple(whole_model.WholeModel, try_first=nothing, keep_up=nothing),
         mock.patch.object(tally.Tally, "draw", draw_from_fewer),
-        nullcontext() if "cp-sat" in PARTS else without_extra(),
+        without_extra(),
     ):
         yield
 
@@ -51,7 +52,7 @@ def _effects_on(model: Model) -> np.ndarray | None:
     each part meets each other one equally often, and all runs count for every part.
     """
     milp, rng, start = read(model.path), np.random.default_rng(list(model.name.encode())), None
-    with _alone(set()), suppress(cm.LimitError):
+    with _alone(set()), suppress(cm.LimitError), warnings.catch_warnings(action="ignore"):
         start = cm.solve(milp, time_limit=SECONDS_FOR_FIRST, workers=1, stop=lambda _: True)
     if start is None:
         return None
@@ -60,7 +61,9 @@ def _effects_on(model: Model) -> np.ndarray | None:
     gaps = []
     for seed, row in enumerate(is_in):
         with _alone({part for part, is_used in zip(PARTS, row, strict=True) if not is_used}):
-            gaps.append(by_auto(milp, SECONDS, initial=start, workers=1, seed=seed).gap(model.listed))
+            gaps.append(
+                by_auto(milp, SECONDS, initial=start, workers=1, seed=seed).gap(model.listed)
+            )
     effects = np.log1p(gaps) @ np.where(is_in, -2, 2) / RUNS_PER_MODEL
     print(model.name, *(f"{each:.2f}" for each in gaps), "|", *effects.round(2), flush=True)
     return effects
@@ -71,7 +74,12 @@ def parts(data: Path) -> Table:
     with ProcessPoolExecutor(2, get_context("spawn"), load_kernels) as pool:
         effects = np.array([each for each in pool.map(_effects_on, tuned_on) if each is not None])
     rows = [
-        [f"`{part}`", f"{100 * math.expm1(own.mean()):+.1f}", f"{100 * own.std(ddof=1) / len(own) ** 0.5:.1f}", f"{100 * math.expm1(own.max()):+.0f}"]
+        [
+            f"`{part}`",
+            f"{100 * math.expm1(own.mean()):+.1f}",
+            f"{100 * own.std(ddof=1) / len(own) ** 0.5:.1f}",
+            f"{100 * math.expm1(own.max()):+.0f}",
+        ]
         for part, own in zip(PARTS, effects.T, strict=True)
     ]
     return Table(["left out", "change of 1 + gap, %", "standard error", "on its best model"], rows)
@@ -88,7 +96,9 @@ def _seconds_to_first(model: Model) -> dict[str, list[float]]:
                 for seed in SEEDS
             ]
         seconds[dropped] = [run.seconds if run.trace else math.inf for run in runs]
-    print(model.name, {name: np.round(each, 1).tolist() for name, each in seconds.items()}, flush=True)
+    print(
+        model.name, {name: np.round(each, 1).tolist() for name, each in seconds.items()}, flush=True
+    )
     return seconds
 
 

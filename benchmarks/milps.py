@@ -1,17 +1,14 @@
-"""``auto`` on MILPs beside HiGHS and SCIP: hard models, easy ones, its overhead and its parts."""
+"""``auto`` on MILPs beside other solvers: hard models, easy ones, and its overhead."""
 
 import math
 import runpy
 import time
-import warnings
-from collections.abc import Callable, Iterable
-from concurrent.futures import ProcessPoolExecutor
-from functools import cache, partial
-from multiprocessing import get_context
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
-from typing import NamedTuple
 from unittest import mock
 
 import highspy
@@ -19,68 +16,33 @@ import numpy as np
 import pulp
 
 import corridor_mip as cm
-from benchmarks.common import Table, in_fresh_process, optima, run_peer
+from benchmarks.common import Table, in_fresh_process, run_peer
 from benchmarks.instances import load_kernels
-from corridor_mip.milp.auto import context, tally, whole_model
+from benchmarks.miplib import (
+    FOLDERS,
+    Model,
+    Run,
+    by_auto,
+    gap,
+    models,
+    read,
+    shifted_mean,
+    without_extra,
+)
+from corridor_mip.milp.auto import whole_model
 from corridor_mip.milp.heuristics import local_search, rough_lp
 from corridor_mip.milp.problem.milp import MILP
 
-SECONDS, ABLATION_SECONDS, EASY_SECONDS = 20, 5, 5
-_TIE = 1e-3  # of a gap in percent
+SECONDS, EASY_SECONDS = 15, 5
+_AUTO, _WITH_EXTRA, _BETTER = "`auto`", "`auto` with the extra", "the better of HiGHS and CP-SAT"
 lot_sizing = runpy.run_path(str(Path(__file__).parents[1] / "models" / "lot_sizing.py"))[
     "lot_sizing"
 ]
 
 
-class Run(NamedTuple):
-    trace: list[tuple[float, float]]  # the seconds and the value of each new best
-    seconds: float
-    bound: float | None
-
-
-def gap(value: float | None, listed: float) -> float:
-    """MIPLIB's own measure, in percent."""
-    if value is None or value * listed < 0:
-        return 100.0
-    return 100 * abs(value - listed) / max(abs(value), abs(listed), 1e-12)
-
-
-def final_gap(run: Run, listed: float) -> float:
-    return gap(run.trace[-1][1] if run.trace else None, listed)
-
-
-def primal_integral(run: Run, listed: float) -> float:
-    """The mean gap over the time limit."""
-    times = [0.0, *(min(seconds, SECONDS) for seconds, _ in run.trace), SECONDS]
-    gaps = [100.0, *(gap(value, listed) for _, value in run.trace)]
-    return float(np.diff(times) @ gaps / SECONDS)
-
-
-def shifted_mean(gaps: Iterable[float]) -> float:
-    return math.expm1(np.log1p(list(gaps)).mean())
-
-
-@cache
-def _corridors_alone() -> mock._patch:
-    nothing = lambda *_, **__: None  # noqa: E731
-    return mock.patch.multiple(whole_model.WholeModel, try_first=nothing, keep_up=nothing)
-
-
-def by_auto(milp: MILP, seconds: float, **arguments: object) -> Run:
-    try:
-        with warnings.catch_warnings(action="ignore", category=UserWarning):
-            result = cm.solve(milp, time_limit=seconds, **arguments)
-    except cm.LimitError:
-        return Run([], seconds, None)
-    return Run(
-        [(e.seconds, e.best_objective) for e in result.history], result.seconds, result.bound
-    )
-
-
-def by_highs(path: Path, seconds: float, **options: float) -> Run:
-    """With its defaults, under which it uses all cores once it branches."""
+def by_highs(path: Path, seconds: float) -> Run:
     highs, trace = highspy.Highs(), []
-    for name, value in {"output_flag": False, "time_limit": float(seconds), **options}.items():
+    for name, value in {"output_flag": False, "time_limit": float(seconds), "threads": 2}.items():
         highs.setOptionValue(name, value)
     highs.readModel(str(path))
     started = time.perf_counter()
@@ -92,116 +54,75 @@ def by_highs(path: Path, seconds: float, **options: float) -> Run:
     return Run(trace, time.perf_counter() - started, bound if math.isfinite(bound) else None)
 
 
-def miplib(data: Path) -> Table:
-    load_kernels()
-    listed, runs = optima(data / "miplib"), {"auto": {}, "HiGHS": {}, "SCIP": {}}
-    for name, value in listed.items():
-        path = data / "miplib" / f"{name}.mps.gz"
-        runs["auto"][name] = by_auto(cm.read(path), SECONDS)
-        runs["HiGHS"][name] = by_highs(path, SECONDS)
-        if answer := run_peer("milp.py", {"path": str(path), "seconds": SECONDS}):
-            runs["SCIP"][name] = Run(**answer)
-        gaps = (
-            f"{solver} {final_gap(each[name], value):.2f}" for solver, each in runs.items() if each
-        )
-        print(name, *gaps, flush=True)
-    rows = []
-    for solver, each in filter(lambda item: item[1], runs.items()):
-        gaps = np.array([final_gap(each[name], listed[name]) for name in listed])
-        lead = gaps - [final_gap(runs["auto"][name], listed[name]) for name in listed]
-        bounded = [name for name in listed if each[name].bound is not None]
-        bound_gap = shifted_mean(gap(each[name].bound, listed[name]) for name in listed)
-        rows.append(
-            [
-                solver,
-                f"{shifted_mean(gaps):.2f}",
-                f"{shifted_mean(primal_integral(each[name], listed[name]) for name in listed):.1f}",
-                f"{sum(bool(run.trace) for run in each.values())} of {len(listed)}",
-                ""
-                if solver == "auto"
-                else f"{sum(lead > _TIE)} / {sum(abs(lead) <= _TIE)} / {sum(lead < -_TIE)}",
-                f"{bound_gap:.1f} ({len(bounded)})",
-                f"{max(run.seconds for run in each.values()):.1f}",
-            ]
-        )
-    header = [
-        "solver",
-        "gap %",
-        "primal integral %",
-        "with a solution",
-        "`auto` better / equal / worse",
-    ]
-    return Table([*header, "bound's gap % (with a bound)", "longest run, s"], rows)
-
-
-def _first_solution(path: Path) -> dict | None:
-    load_kernels()
-    try:
-        with _corridors_alone(), warnings.catch_warnings(action="ignore", category=UserWarning):
-            milp = cm.read(path)
-            return cm.solve(milp, time_limit=SECONDS, workers=1, stop=lambda _: True).solution
-    except cm.LimitError:
+def by_peer(solver: str, model: Model) -> Run | None:
+    answer = run_peer("milp.py", {"solver": solver, "path": str(model.path), "seconds": SECONDS})
+    if answer is None:
         return None
+    trace = [] if answer["value"] is None else [(answer["seconds"], answer["value"])]
+    return Run(trace, answer["seconds"])
 
 
-def _ablated(
-    data: Path, starts: list[tuple[str, dict]], dropped: tuple[str, ...]
-) -> tuple[list, list]:
-    """The gaps of the corridors alone on one worker, and each job's kind, gain and seconds."""
+def _runs_on(model: Model) -> dict[str, Run]:
+    milp = read(model.path)
+    with without_extra():
+        runs = {_AUTO: by_auto(milp, SECONDS)}
+    runs[_WITH_EXTRA] = by_auto(milp, SECONDS)
+    with ThreadPoolExecutor(1) as thread:  # HiGHS keeps its number of threads for each thread
+        runs["HiGHS"] = thread.submit(by_highs, model.path, SECONDS).result()
+    if cp_sat := by_peer("CP-SAT", model):
+        runs["CP-SAT"] = cp_sat
+        runs[_BETTER] = min(runs["HiGHS"], cp_sat, key=lambda run: run.gap(model.listed))
+    figures = (
+        f"{run.gap(model.listed):.2f}{'' if run.trace else '!'} {run.seconds:.1f}s"
+        for run in runs.values()
+    )
+    print(model.name, "(held out)" * model.is_held_out, *figures, sep=" | ", flush=True)
+    return runs
+
+
+def miplib(data: Path) -> Table:
+    """Balans uses one core, so two of its runs go on at a time, and only on the held-out models."""
     load_kernels()
-    listed, gaps, books = optima(data / "miplib"), [], []
-
-    class Fewer(tally.Tally):
-        def draw(self, kinds: list[str]) -> str:
-            return super().draw([kind for kind in kinds if kind not in dropped])
-
-        def note(self, kind: str, gain: float, seconds: float) -> None:
-            books[-1].append((kind, gain, seconds))
-            super().note(kind, gain, seconds)
-
-    with _corridors_alone(), mock.patch.object(context, "Tally", Fewer):
-        for name, start in starts:
-            books.append([])
-            milp = cm.read(data / "miplib" / f"{name}.mps.gz")
-            run = by_auto(milp, ABLATION_SECONDS, initial=start, workers=1)
-            gaps.append(final_gap(run, listed[name]))
-    return gaps, books
-
-
-_PARTS = [
-    (),
-    ("against-lp", "lp-walk", "reduced-cost", "core-dive"),
-    ("along-solution", "walk", "small-part"),
-    ("adjacent", "same-index"),
-    ("against-others",),
-    ("random",),
-    ("local-search", "presolved-search", "dive"),
-]
-
-
-def milp_ablation(data: Path) -> Table:
-    """Two instances run at a time, each on one worker. The shares are of the first run."""
-    names, rows, books = list(optima(data / "miplib")), [], []
-    with ProcessPoolExecutor(2, get_context("spawn")) as pool:
-        firsts = pool.map(_first_solution, [data / "miplib" / f"{name}.mps.gz" for name in names])
-        starts = [(name, first) for name, first in zip(names, firsts, strict=True) if first]
-        for kinds in _PARTS:
-            title = ", ".join(f"`{kind}`" for kind in kinds) or "nothing"
-            halves = list(
-                pool.map(partial(_ablated, data, dropped=kinds), [starts[::2], starts[1::2]])
-            )
-            books = books or [*filter(None, halves[0][1] + halves[1][1])]
-            gains = np.mean([_share_of(kinds, book, lambda gain, _: gain > 0) for book in books])
-            time_used = np.mean([_share_of(kinds, book, lambda _, used: used) for book in books])
-            shares = [f"{time_used:.0%}", f"{gains:.0%}"] if kinds else ["", ""]
-            rows.append([title, f"{shifted_mean(halves[0][0] + halves[1][0]):.2f}", *shares])
-            print(rows[-1], flush=True)
-    return Table(["left out", "gap %", "its share of the time", "and of the new bests"], rows)
+    runs = {model: _runs_on(model) for model in models(data)}
+    held_out = [model for model in runs if model.is_held_out]
+    with ThreadPoolExecutor(2) as pool:
+        for model, run in zip(
+            held_out, pool.map(partial(by_peer, "Balans"), held_out), strict=True
+        ):
+            runs[model] |= {"Balans": run} if run else {}
+    sets = {
+        **{
+            f"`{name}`": [each for each in runs if each.path.parent.name == name]
+            for name in FOLDERS
+        },
+        "tuned on": [model for model in runs if not model.is_held_out],
+        "held out": held_out,
+        "all": list(runs),
+    }
+    rows = []
+    for solver in runs[held_out[0]]:
+        cells = [_gap_and_count(runs, solver, chosen) for chosen in sets.values()]
+        if not all(cells):
+            rows.append([solver, *cells, "", "", ""])
+            continue
+        own = {model: each[solver] for model, each in runs.items()}
+        behind = sum(
+            run.gap(model.listed) > 1 + runs[model].get(_BETTER, run).gap(model.listed)
+            for model, run in own.items()
+        )
+        bounds = shifted_mean(gap(run.bound, model.listed) for model, run in own.items())
+        has_bounds = solver in (_AUTO, _WITH_EXTRA, "HiGHS")
+        longest = max(run.seconds for run in own.values())
+        rows.append([solver, *cells, behind, f"{bounds:.1f}" * has_bounds, f"{longest:.1f}"])
+    titles = [f"{title}, {len(chosen)}" for title, chosen in sets.items()]
+    return Table(["solver", *titles, "behind", "bound's gap %", "longest run, s"], rows)
 
 
-def _share_of(kinds: tuple[str, ...], book: list[tuple], measure: Callable) -> float:
-    amounts = [(kind in kinds, measure(gain, seconds)) for kind, gain, seconds in book]
-    return sum(amount for is_own, amount in amounts if is_own) / (sum(a for _, a in amounts) or 1)
+def _gap_and_count(runs: dict[Model, dict[str, Run]], solver: str, chosen: list[Model]) -> str:
+    if any(solver not in runs[model] for model in chosen):
+        return ""
+    mean = shifted_mean(runs[model][solver].gap(model.listed) for model in chosen)
+    return f"{mean:.1f} ({sum(bool(runs[model][solver].trace) for model in chosen)})"
 
 
 def _easy_models() -> dict[str, pulp.LpProblem]:
@@ -355,7 +276,6 @@ def milp_overhead(data: Path) -> Table:
 
 SUITES = {
     "miplib": miplib,
-    "milp-ablation": milp_ablation,
     "easy-milps": easy_milps,
     "milp-overhead": milp_overhead,
 }

@@ -73,5 +73,5 @@ def by_auto(milp: MILP, seconds: float, **arguments: object) -> Run:
 
 @contextmanager
 def without_extra() -> Iterator[None]:
-    with mock.patch.object(CpSat, "is_installed", lambda: False):
+    with mock.patch.object(CpSat, "is_installed", return_value=False):
         yield

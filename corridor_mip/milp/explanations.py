@@ -18,7 +18,9 @@ def conflicting_rows(milp: MILP, deadline: Deadline) -> str | None:
     rows, needs_integrality = conflict_in(milp._model, deadline.within(_SECONDS_FOR_CONFLICT))
     if len(rows) == len(milp._named.rows) > _ROWS_SHOWN:
         return None
-    which = "This row cannot hold" if len(rows) == 1 else f"These {len(rows):,} rows cannot all hold"
+    which = (
+        "This row cannot hold" if len(rows) == 1 else f"These {len(rows):,} rows cannot all hold"
+    )
     whole = ", if the integer ones are whole" * needs_integrality
     lines = [_row_as_text(milp, row) for row in rows[:_ROWS_SHOWN]]
     return f"{which} within the bounds of the variables{whole}:{_listed(lines, rows)}"
@@ -28,7 +30,9 @@ def broken_rows(milp: MILP, values: Floats) -> str:
     """For a point that keeps the bounds and integrality. The largest violations come first."""
     misses = np.abs(milp._checker.violations(values))
     rows = np.argsort(-misses, kind="stable")[: np.count_nonzero(misses)]
-    lines = [f"{_row_as_text(milp, row)}, missed by {misses[row]:.4g}" for row in rows[:_ROWS_SHOWN]]
+    lines = [
+        f"{_row_as_text(milp, row)}, missed by {misses[row]:.4g}" for row in rows[:_ROWS_SHOWN]
+    ]
     count = f"{len(rows):,} of the {len(misses):,} rows"
     return f"The nearest point breaks {count}:{_listed(lines, rows)}"
 
@@ -38,14 +42,17 @@ def _listed(lines: list[str], rows: Ints) -> str:
     return "".join(f"\n  {line}" for line in lines + rest)
 
 
+def _term(factor: float, name: str) -> str:
+    size = "" if abs(factor) == 1 else f"{abs(factor):.10g} "
+    return f"{'-' if factor < 0 else '+'} {size}{name}"
+
+
 def _row_as_text(milp: MILP, row: int) -> str:
     """With its first terms, since many rows have a name that says nothing, such as ``_C17``."""
     rows = milp._model.rows
     columns, factors = rows.columns[rows.entries(row)], rows.coefficients[rows.entries(row)]
-    terms = [
-        f"{'-' if factor < 0 else '+'} {f'{abs(factor):.10g} ' * (abs(factor) != 1)}{milp.variables[column]}"
-        for column, factor in zip(columns[:_TERMS_SHOWN], factors[:_TERMS_SHOWN].tolist(), strict=True)
-    ]
+    shown = zip(columns[:_TERMS_SHOWN], factors[:_TERMS_SHOWN], strict=True)
+    terms = [_term(factor, milp.variables[column]) for column, factor in shown]
     total = " ".join(terms + ["+ ..."] * (len(columns) > _TERMS_SHOWN)).removeprefix("+ ") or "0"
     lower, upper = rows.lower[row] + 0.0, rows.upper[row] + 0.0
     if lower == upper:

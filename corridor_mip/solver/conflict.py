@@ -26,7 +26,10 @@ def conflict_in(model: LinearModel, deadline: Deadline) -> Conflict:
 
     The rows that are left at the deadline are infeasible too, but may be more than are needed.
     """
-    rows, relaxed = np.arange(len(model.rows.lower)), replace(model, is_integer=model.is_integer & False)
+    rows, relaxed = (
+        np.arange(len(model.rows.lower)),
+        replace(model, is_integer=model.is_integer & False),
+    )
     needs_integrality = not _is_infeasible(relaxed, rows, deadline)
     model, size = model if needs_integrality else relaxed, len(rows)
     while size > 1 and not deadline.has_passed():

@@ -5,10 +5,12 @@ infeasible. It runs in a process of its own, because OR-Tools brings another bui
 two cannot be loaded together. So this module must not import highspy.
 """
 
+import re
 import threading
 import time
 from contextlib import suppress
-from importlib.util import find_spec
+from functools import cache
+from importlib.metadata import PackageNotFoundError, version
 from queue import Empty
 from typing import NamedTuple
 
@@ -20,8 +22,11 @@ from corridor_mip.core.clock import Deadline
 from corridor_mip.core.processes import Child, connect_to_parent
 from corridor_mip.solver.linear_model import LinearModel
 
+_OLDEST_RELEASE = (9, 15)
 _POLL_SECONDS = 0.01
-_SECONDS_TO_ANSWER = 0.25  # a run ends so long before the deadline, since it answers only at its end
+_SECONDS_TO_ANSWER = (
+    0.25  # a run ends so long before the deadline, since it answers only at its end
+)
 
 Reply = tuple[Floats | None, bool]  # the best values, and whether the search came to its end
 
@@ -50,13 +55,21 @@ class CpSat:
         self.failure: str | None = None
 
     @staticmethod
+    @cache
     def is_installed() -> bool:
-        return find_spec("ortools") is not None
+        """An older release, which some other package may have brought, counts as none."""
+        try:
+            return tuple(map(int, re.findall(r"\d+", version("ortools"))[:2])) >= _OLDEST_RELEASE
+        except PackageNotFoundError:
+            return False
+
+    def can_answer(self, deadline: Deadline) -> bool:
+        return self.failure is None and deadline.remaining() > _SECONDS_TO_ANSWER
 
     def solve(self, request: Request, deadline: Deadline) -> Reply:
         """At the deadline the process is ended, with no reply."""
         seconds_left = deadline.remaining() - _SECONDS_TO_ANSWER
-        if seconds_left <= 0 or (child := self._borrow()) is None:
+        if not self.can_answer(deadline) or (child := self._borrow()) is None:
             return None, False
         child.outbox.put((request, time.time() + seconds_left))  # a clock that both can read
         while not deadline.has_passed():
@@ -106,7 +119,9 @@ def _reply_to(request: Request, last_moment: float) -> Reply:
         builder.add_hint(column, value)
     solver = ortools.ModelSolverHelper("sat")
     solver.set_time_limit_in_seconds(max(1e-3, min(request.seconds, last_moment - time.time())))
-    solver.set_solver_specific_parameters(f"num_workers:1 random_seed:{request.seed} {request.parameters}")
+    solver.set_solver_specific_parameters(
+        f"num_workers:1 random_seed:{request.seed} {request.parameters}"
+    )
     solver.solve(builder)
     values = np.array(solver.variable_values()) if solver.has_solution() else None
     return values, solver.status().name in ("OPTIMAL", "INFEASIBLE")

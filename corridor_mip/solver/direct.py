@@ -3,7 +3,6 @@
 These calls are short, and starting a thread would take as long. They prove nothing.
 """
 
-import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -50,7 +49,7 @@ class WarmLP:
 
     Attributes
     ----------
-    objective, values
+    values
         Of the latest optimum.
     work
         Roughly the entries of the matrix that the latest solve read.
@@ -59,25 +58,22 @@ class WarmLP:
     def __init__(self, model: LinearModel) -> None:
         self._highs = _loaded(model, is_mip=False)
         self._size = len(model.costs) + len(model.rows.lower)
-        self.objective, self.values, self.work = math.inf, np.zeros(0), 0.0
+        self.values, self.work = np.zeros(0), 0.0
 
     def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
         self._highs.changeColsBounds(
             len(columns), columns.astype(np.int32), lower[columns], upper[columns]
         )
 
-    def solve(self, cutoff: float, deadline: Deadline) -> bool:
-        """Whether it found an optimum below the cutoff."""
+    def solve(self, deadline: Deadline) -> bool:
+        """Whether it found an optimum."""
         highs = self._highs
-        highs.setOptionValue("objective_bound", cutoff)
         highs.setOptionValue("time_limit", highs.getRunTime() + deadline.remaining())
         with _own_scheduler():
             highs.run()
         self.work = 5 * self._size * (5 + highs.getInfoValue("simplex_iteration_count")[1])
-        is_solved = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
-        if not is_solved or highs.getObjectiveValue() >= cutoff:
+        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return False
-        self.objective = highs.getObjectiveValue()
         self.values = np.array(highs.getSolution().col_value)
         return True
 

@@ -16,7 +16,7 @@ import pytest
 import corridor_mip as cm
 from corridor_mip.core import clock
 from corridor_mip.core.clock import Deadline
-from corridor_mip.milp.auto import improving, kernels, plan, whole_model
+from corridor_mip.milp.auto import first_solution, kernels, plan, whole_model
 from corridor_mip.milp.auto.groups import groupings_by_name
 from corridor_mip.milp.auto.tally import Tally
 from corridor_mip.milp.auto.ways import WAYS, View
@@ -231,7 +231,7 @@ def test_a_partial_start_is_completed(corridors_alone):
 def test_a_start_is_still_mended_when_highs_has_a_solution_first(monkeypatch):
     mended = []
     monkeypatch.setattr(
-        improving, "from_start", lambda _, given, *__: iter(mended.append(given) or ())
+        first_solution, "from_start", lambda _, given, *__: iter(mended.append(given) or ())
     )
     cm.solve(market_split(), initial={"x0": 1}, time_limit=30, stop=lambda _: bool(mended))
     assert np.nansum(mended) == 1

@@ -10,14 +10,15 @@ import pytest
 import corridor_mip as cm
 from corridor_mip.core.clock import Deadline
 from corridor_mip.milp.dual_bound import lagrangian_bound
-from corridor_mip.milp.heuristics.construction import from_nothing, from_start
+from corridor_mip.milp.heuristics.construction import CONSTRUCTIONS, Round, from_nothing, from_start
 from corridor_mip.milp.heuristics.diving import dive
+from corridor_mip.milp.heuristics.fix_and_propagate import fix_and_propagate
 from corridor_mip.milp.heuristics.local_search import LocalSearch
 from corridor_mip.milp.heuristics.propagation import Domains
 from corridor_mip.milp.heuristics.reduction import reduced
 from corridor_mip.milp.heuristics.repair import Repair
 from corridor_mip.milp.heuristics.rough_lp import RoughLP
-from corridor_mip.milp.heuristics.simplex_dives import dive_in
+from corridor_mip.milp.heuristics.rounding import rounding_of
 from corridor_mip.milp.problem.sparse_model import nearest_to_zero
 from corridor_mip.solver.highs import FIRST_SOLUTION
 from corridor_mip.solver.model_solver import ModelSolver
@@ -84,12 +85,38 @@ def test_a_dive_and_its_repair_end_near_the_optimum(build):
 
 
 @pytest.mark.parametrize("build", [lot_sizing, covering])
-def test_a_simplex_dive_improves_a_poor_solution(build):
-    milp, _ = arrays_of(build())
-    start = poor_solution(milp)
-    found = dive_in(milp._model, start, counted(1), seed=0).values
+def test_a_rounding_keeps_what_the_lp_has_made_whole(build):
+    milp, model = arrays_of(build())
+    relaxed = ModelSolver(replace(milp._model, is_integer=model.is_integer & False))
+    relaxed = relaxed.solve(Deadline()).values
+    found = rounding_of(model, relaxed, counted(1), np.random.default_rng(0))
     assert milp._checker.is_feasible(found)
-    assert milp._model.value_at(found) < milp._model.value_at(start)
+    was_whole = model.is_integer & np.isclose(relaxed, relaxed.round())
+    assert 0 < was_whole.sum() < model.is_integer.sum()
+    assert found[was_whole] == pytest.approx(relaxed[was_whole])
+
+
+def queens(size):
+    model = pulp.LpProblem("queens")
+    cells = list(itertools.product(range(size), repeat=2))
+    x = {cell: model.add_variable("x_{}_{}".format(*cell), cat="Binary") for cell in cells}
+    for number in range(size):
+        model += pulp.lpSum(x[number, column] for column in range(size)) == 1
+    for line_of in (lambda r, c: c, lambda r, c: r + c, lambda r, c: r - c):
+        for line in {line_of(*cell) for cell in cells}:
+            model += pulp.lpSum(x[cell] for cell in cells if line_of(*cell) == line) <= 1
+    return model
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_fix_and_propagate_learns_from_a_pass_that_fails(seed):
+    milp, model = arrays_of(queens(20))
+    one_pass, many = (
+        fix_and_propagate(model, nearest_to_zero(model), budget, np.random.default_rng(seed))
+        for budget in (counted(1e-9), counted(0.2))
+    )
+    assert not milp._checker.is_feasible(one_pass)
+    assert milp._checker.is_feasible(many)
 
 
 @pytest.mark.parametrize("build", STRUCTURED)
@@ -106,22 +133,30 @@ def test_reduction_keeps_the_best_of_a_corridor(build, seed):
     assert value_of(milp, small.expanded(best)) == pytest.approx(step.objective)
 
 
-def first_of(attempts):
-    return next(found for found in itertools.islice(attempts, 30) if found is not None)
+def first_of(attempts, milp):
+    points = (point for point in itertools.islice(attempts, 30) if point is not None)
+    return next(filter(milp._checker.is_feasible, points))
+
+
+@pytest.mark.parametrize("build", [lot_sizing, covering])
+@pytest.mark.parametrize("name", CONSTRUCTIONS)
+def test_each_construction_gives_a_solution(build, name):
+    milp, model = arrays_of(build())
+    repairs = CONSTRUCTIONS[name](Round(model, counted, np.random.default_rng(0)))
+    assert any(milp._checker.is_feasible(repair.point) for repair in repairs)
 
 
 @pytest.mark.parametrize("build", STRUCTURED)
-def test_each_round_of_construction_gives_solutions(build):
+def test_attempts_go_on_giving_solutions(build):
     milp, model = arrays_of(build())
     attempts = from_nothing(model, lambda seconds: counted(seconds / 4), seed=0)
-    assert all(milp._checker.is_feasible(first_of(attempts)) for _ in range(4))
+    assert len({first_of(attempts, milp).tobytes() for _ in range(4)}) > 1
 
 
 def test_a_partial_start_is_kept():
     milp, model = arrays_of(assignment())
     given = milp._values_of({"x_0_0": 1, "x_1_1": 1, "x_2_2": 0}, is_partial=True)
-    found = first_of(from_start(model, given, counted, seed=0))
-    assert milp._checker.is_feasible(found)
+    found = first_of(from_start(model, given, counted, seed=0), milp)
     assert found[~np.isnan(given)].tolist() == given[~np.isnan(given)].tolist()
 
 
@@ -129,6 +164,5 @@ def test_an_infeasible_start_is_mended_with_few_changes():
     milp, model = arrays_of(lot_sizing(6, 12))
     given = poor_solution(milp)
     given[milp.variables.index("on_3_0")] = 0  # nothing is in stock yet
-    found = first_of(from_start(model, given, counted, seed=0))
-    assert milp._checker.is_feasible(found)
+    found = first_of(from_start(model, given, counted, seed=0), milp)
     assert (found != given)[model.is_integer].sum() <= 20

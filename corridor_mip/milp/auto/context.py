@@ -1,5 +1,6 @@
 """What the parts of ``auto`` share."""
 
+import warnings
 from itertools import count
 
 from corridor_mip.core import clock
@@ -22,7 +23,7 @@ class Context:
         self.model = sparse_model_of(incumbent.milp._conditioned)
         self.tally = Tally(search.rng)
         has_cp_sat = CpSat.is_installed() and not search.is_repeatable
-        self.cp_sat = CpSat() if has_cp_sat else None
+        self._cp_sat = CpSat() if has_cp_sat else None
         self._started, self._jobs = clock.now(), count()
 
     @property
@@ -31,12 +32,24 @@ class Context:
             return _SECONDS_PER_JOB * len(self.search.history)
         return clock.now() - self._started
 
+    @property
+    def cp_sat(self) -> CpSat | None:
+        """None if it is not installed, has failed, or could not answer in the time left."""
+        cp_sat = self._cp_sat
+        return cp_sat if cp_sat and cp_sat.can_answer(self.workers.deadline) else None
+
     def budget(self, seconds: float) -> Budget:
         return Budget(self.workers.deadline, seconds, self.search.is_repeatable)
 
     def close(self) -> None:
-        if self.cp_sat is not None:
-            self.cp_sat.close()
+        if self._cp_sat is not None:
+            failure = self._cp_sat.failure
+            self._cp_sat.close()
+            if failure is not None:
+                warnings.warn(
+                    f"CP-SAT's process failed ({failure}); the search went on without it",
+                    stacklevel=2,
+                )
 
     def seed(self) -> int:
         return int(self.search.rng.integers(2**31))

@@ -4,15 +4,16 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
+import numpy as np
+
 from corridor_mip.core import clock
 from corridor_mip.core.arrays import Floats
 from corridor_mip.milp.auto.context import Context
-from corridor_mip.milp.heuristics.construction import Attempts, from_nothing, from_start
 from corridor_mip.milp.heuristics.by_cp_sat import from_cp_sat
+from corridor_mip.milp.heuristics.construction import Attempts, from_nothing, from_start
 
-# Our own attempts go first for so long, since most models need no more and a process starts slowly.
+# Most models need no more than this of our own attempts, and CP-SAT's process starts slowly.
 _HEAD_START_SECONDS = 1.5
-_NO_MORE = object()
 
 
 @dataclass
@@ -35,47 +36,41 @@ class FirstSolution:
     ) -> None:
         """`given` is a start of the user's that is partial or infeasible."""
         self._context, self._take, self.attempts = context, take, 0
-        model = context.model
-        self._own = [self._from_nothing()]
-        self._idle = [*self._own]
-        self._mending: list[_Series] = []
+        model, budgets = context.model, context.budget
+        self._own = self._new_series()
+        self._idle, self._mending = [self._own], list[_Series]()
         if given is not None:
-            self._mending = [_Series(from_start(model, given, context.budget, context.seed()))]
-        if context.cp_sat is not None:
-            others = from_cp_sat(context.cp_sat, model, context.budget, context.seed())
-            self._idle.append(_Series(others, _HEAD_START_SECONDS))
+            self._mending.append(_Series(from_start(model, given, budgets, context.seed())))
+        if (cp_sat := context.cp_sat) is not None:
+            attempts = from_cp_sat(cp_sat, model, budgets, context.seed())
+            self._idle.append(_Series(attempts, _HEAD_START_SECONDS))
 
-    def start_work(self) -> bool:
-        """Start an attempt if one is needed. The user's start is mended even if none is."""
-        if self._mending:
-            self._start(self._mending.pop(), self._mending)
-        elif self._context.incumbent.values is None:
-            if not self._idle:
-                self._idle.append(self._from_nothing())
-            self._idle.sort(key=lambda series: series.seconds)
-            self._start(self._idle.pop(0), self._idle)
-        else:
-            return False
-        return True
+    @property
+    def has_work(self) -> bool:
+        """The user's start is mended even if there is another solution by now."""
+        return bool(self._mending) or self._context.incumbent.values is None
 
-    def afresh(self) -> Attempts | None:
-        own = self._own[0]
-        return own.attempts if own in self._idle else None
+    @property
+    def further_attempts(self) -> Attempts | None:
+        """Our own series, to go on with after the first solution. None while it is running."""
+        return self._own.attempts if self._own in self._idle else None
 
-    def _from_nothing(self) -> _Series:
-        context = self._context
-        return _Series(from_nothing(context.model, context.budget, context.seed()))
-
-    def _start(self, series: _Series, queue: list[_Series]) -> None:
+    def start_work(self) -> None:
         context, started = self._context, clock.now()
+        queue = self._mending or self._idle
+        queue.sort(key=lambda series: series.seconds)
+        series = queue.pop(0) if queue else self._new_series()
 
-        def take(point: Floats | object | None) -> None:
-            if point is _NO_MORE:
-                return
-            if point is not None:
+        def take(point: Floats | bool | None) -> None:  # False once there are no more
+            if isinstance(point, np.ndarray):
                 self._take(point, "first-solution")
             series.seconds += 1.0 if context.search.is_repeatable else clock.now() - started
-            queue.append(series)
+            if point is not False:
+                queue.append(series)
 
         self.attempts += 1
-        context.workers.start(context.job_name(), partial(next, series.attempts, _NO_MORE), take)
+        context.workers.start(context.job_name(), partial(next, series.attempts, False), take)
+
+    def _new_series(self) -> _Series:
+        context = self._context
+        return _Series(from_nothing(context.model, context.budget, context.seed()))

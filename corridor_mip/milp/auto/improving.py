@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import partial
+from itertools import count
 from typing import TypeVar
 
 import numpy as np
@@ -15,15 +16,16 @@ from corridor_mip.milp.auto.first_solution import FirstSolution
 from corridor_mip.milp.dual_bound import lagrangian_bound
 from corridor_mip.milp.heuristics.budget import seconds_for
 from corridor_mip.milp.heuristics.by_cp_sat import improve_by_cp_sat, suits_cp_sat
-from corridor_mip.milp.heuristics.diving import dive
+from corridor_mip.milp.heuristics.construction import Attempts
+from corridor_mip.milp.heuristics.diving import solution_by_diving
 from corridor_mip.milp.heuristics.local_search import LocalSearch
-from corridor_mip.milp.heuristics.repair import Repair
 from corridor_mip.milp.heuristics.rough_lp import RoughLP
 from corridor_mip.milp.problem.sparse_model import by_rows, cost_of
+from corridor_mip.solver.cp_sat import CpSat
 
 Value = TypeVar("Value")
 
-_LOCAL_SEARCH, _DIVE, _LP, _AFRESH = "local-search", "dive", "lp", "restart"
+_LOCAL_SEARCH, _DIVE, _LP, _RESTART, _CP_SAT = "local-search", "dive", "lp", "restart", "cp-sat"
 _USELESS = 1e3  # a bound this many times the cost comes of rough prices on a big-M
 _LP_SHARE, _MOST_LP_RUNS = 0.07, 8  # of the time so far
 
@@ -38,38 +40,49 @@ class Improver:
         self.steps = CorridorSteps(context)
         self._first = FirstSolution(context, given, self.steps.take)
         self._lp: RoughLP | None = None
-        self._lp_runs = self._dives = self._cp_sat_runs = 0
+        self._lp_runs = self._dives = 0
+        self._cp_sat_runs = count()
         self._local_search: LocalSearch | None = None
         self._local_cost = math.inf
 
     @property
     def fruitless(self) -> int:
         """The steps since the last gain; or, with no solution yet, the attempts at one."""
-        return self._first.attempts if self._context.incumbent.values is None else self.steps.stalled
+        return (
+            self._first.attempts if self._context.incumbent.values is None else self.steps.stalled
+        )
 
     def start_work(self) -> None:
         """Start one job, on a worker that is free."""
-        context, workers = self._context, self._context.workers
-        is_lp_free = not workers.is_running(_LP) and not workers.is_running(_DIVE)
-        if self._first.start_work():
-            return
-        if self.steps.needs_completion:
+        if self._first.has_work:
+            self._first.start_work()
+        elif self.steps.needs_completion:
             self.steps.complete()
-        elif is_lp_free and self._is_lp_due():
+        elif self._is_lp_free and self._is_lp_due():
             self._improve_lp()
         else:
-            others = (
-                {} if workers.is_running(_LOCAL_SEARCH) else {_LOCAL_SEARCH: self._search_locally}
-            )
-            if is_lp_free and self._is_dive_due():
-                others[_DIVE] = self._dive
-            if not workers.is_running(_AFRESH) and self._first.afresh():
-                others = {_AFRESH: self._start_afresh} | others
-            if context.cp_sat and not workers.is_running("cp-sat") and suits_cp_sat(self._model, context.incumbent.values):
-                others["cp-sat"] = self._by_cp_sat
-            ways = self.steps.ways()
-            kind = context.tally.draw([*ways[:2], *others, *ways[2:]])
-            others.get(kind, partial(self.steps.start, kind))()
+            self._start_drawn_job()
+
+    def _start_drawn_job(self) -> None:
+        context, values = self._context, self._context.incumbent.values
+        assert values is not None
+        cp_sat = context.cp_sat if context.cp_sat and suits_cp_sat(self._model, values) else None
+        jobs: dict[str, Callable[[], None]] = {}
+        if self._is_lp_free and self._is_dive_due():
+            jobs[_DIVE] = self._dive
+        jobs[_LOCAL_SEARCH] = self._search_locally
+        if cp_sat is not None:
+            jobs[_CP_SAT] = partial(self._search_by_cp_sat, cp_sat, values)
+        if (attempts := self._first.further_attempts) is not None:
+            jobs[_RESTART] = partial(self._restart, attempts)
+        idle = [name for name in jobs if not context.workers.is_running(name)]
+        ways = self.steps.ways(may_use_cp_sat=cp_sat is not None)
+        kind = context.tally.draw([*ways[:2], *idle, *ways[2:]])
+        jobs.get(kind, partial(self.steps.start, kind))()
+
+    @property
+    def _is_lp_free(self) -> bool:
+        return not any(map(self._context.workers.is_running, (_LP, _DIVE)))
 
     def _is_lp_due(self) -> bool:
         if self._lp is None:
@@ -103,35 +116,28 @@ class Improver:
         self._lp_runs += 1
         context.workers.start(_LP, task, take)
 
-    def _start_afresh(self) -> None:
+    def _restart(self, attempts: Attempts) -> None:
         """Corridors only creep away from a very poor first solution. The next try may be better."""
-        attempts = self._first.afresh()
 
-        def take(found: Floats | None) -> float | None:
-            return None if found is None else self.steps.take(found, _AFRESH)
+        def take(point: Floats | None) -> float | None:
+            return None if point is None else self.steps.take(point, _RESTART)
 
-        self._run(_AFRESH, self._seconds, partial(next, attempts, None), take)
+        self._run(_RESTART, self._seconds, partial(next, attempts, None), take)
 
-    def _by_cp_sat(self) -> None:
-        context = self._context
-        task = partial(improve_by_cp_sat, context.cp_sat, self._model, context.incumbent.values, context.budget, self._cp_sat_runs, context.seed())
-        self._cp_sat_runs += 1
-        self._run("cp-sat", 1.0, task, partial(context.incumbent.take, source="cp-sat"))
+    def _search_by_cp_sat(self, cp_sat: CpSat, start: Floats) -> None:
+        context, number = self._context, next(self._cp_sat_runs)
+        task = partial(
+            improve_by_cp_sat, cp_sat, self._model, start, context.budget, number, context.seed()
+        )
+        self._run(_CP_SAT, self._seconds, task, partial(context.incumbent.take, source=_CP_SAT))
 
     def _dive(self) -> None:
-        context, model, lp, seed = self._context, self._model, self._lp, self._context.seed()
+        context, model, lp = self._context, self._model, self._lp
         assert lp is not None
         assert context.incumbent.values is not None
         cost, noise = cost_of(model, context.incumbent.values), 0.3 * self._dives
-
-        def task() -> Floats:
-            point = dive(
-                model, lp, context.budget(self._seconds), np.random.default_rng(seed), noise
-            )
-            repair = Repair(model, point, seed)
-            if cost_of(model, point) < cost:
-                repair.run(context.budget(self._seconds / 2))
-            return repair.point
+        budget, rng = context.budget(self._seconds), np.random.default_rng(context.seed())
+        task = partial(solution_by_diving, model, lp, cost, budget, rng, noise)
 
         def take(point: Floats) -> float | None:
             if (gain := context.incumbent.take(point, _DIVE)) is None:

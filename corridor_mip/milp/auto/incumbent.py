@@ -84,7 +84,7 @@ class Incumbent:
         self._search.record_bound(self._search.state.best_objective)
 
     def _note_if_nearest(self, point: Floats) -> None:
-        broken = np.count_nonzero(self.milp._checker.violations(point))
+        broken = int(np.count_nonzero(self.milp._checker.violations(point)))
         if broken < self._fewest_broken:
             self.nearest, self._fewest_broken = point, broken
 

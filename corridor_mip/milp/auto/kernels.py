@@ -32,7 +32,7 @@ def load_kernels(deadline: Deadline) -> None:
     row = Rows(np.zeros(1), np.ones(1), np.array([0, 3]), np.arange(3), ones)
     model = sparse_model_of(LinearModel(-ones, 0.0, zeros, ones, is_integer, row))
     budget = partial(Budget, Deadline(), 0.001, True)
-    walk = Walk(np.arange(3), is_integer, 2, is_integer, np.ones(1), 1, 2)
+    walk = Walk(np.arange(3), is_integer, 2, is_integer, 1, 2)
     runs: list[Callable[[], object]] = [
         lambda: LocalSearch(model, zeros, 0).run(budget()),
         lambda: RoughLP(model).improve(budget()),

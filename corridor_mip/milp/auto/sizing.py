@@ -50,13 +50,11 @@ class Sizing:
     def size_of(self, name: str, view: View) -> Size:
         """A way with no size of its own begins no larger than others like it have become."""
         if name not in self._sizes:
-            if (first_share := WAYS[name].first_share) is not None:
-                share = first_share(view)
-            else:
+            if (share := WAYS[name].first_share) is None:
                 alike = [s.share for way, s in self._sizes.items() if not WAYS[way].first_share]
                 share = min(0.3, max(0.02, _FIRST_COUNT / len(view.integers)))
                 share = min(share, geometric_mean(alike or [share]))
-            self._sizes[name] = Size(min(0.99, share))
+            self._sizes[name] = Size(share)
         return self._sizes[name]
 
     def note_step(self, integers: int, used: float, has_gained: bool) -> None:

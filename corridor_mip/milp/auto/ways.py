@@ -9,10 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from corridor_mip.core.arrays import Bools, Floats, Ints
-from corridor_mip.milp.heuristics.by_cp_sat import suits_cp_sat
-from corridor_mip.milp.heuristics.repair import MANY_CONTINUOUS
 from corridor_mip.milp.heuristics.walks import Walk, walked
-from corridor_mip.milp.problem.sparse_model import SparseModel, by_rows
+from corridor_mip.milp.problem.sparse_model import SparseModel
 
 
 @dataclass
@@ -27,7 +25,6 @@ class View:
     reduced_costs: Floats | None = None
     groups: list[Ints] = field(default_factory=list)
     groupings: list[list[Ints]] = field(default_factory=list)
-    has_cp_sat: bool = False
 
     @cached_property
     def integers(self) -> Ints:
@@ -36,11 +33,6 @@ class View:
     @cached_property
     def is_in_use(self) -> Bools:
         return (np.abs(self.values) > 1e-6) & (self.values > self.model.lower + 1e-6)
-
-    @cached_property
-    def slacks(self) -> Floats:
-        activities = by_rows(self.model) @ self.values
-        return np.minimum(activities - self.model.row_lower, self.model.row_upper - activities)
 
     def count(self, share: float) -> int:
         return min(len(self.integers), max(2, math.ceil(share * len(self.integers))))
@@ -68,30 +60,13 @@ class View:
 
     def walk(self, share: float, **rules: object) -> Bools:
         wanted, everywhere = self.count(share), np.ones(len(self.values), bool)
-        lengths = np.diff(self.model.rows.starts).astype(float)
         most = max(2, wanted // 4)
-        walk = Walk(self.seeds(), self.model.is_integer, wanted, everywhere, lengths, 1, most)
+        walk = Walk(self.seeds(), self.model.is_integer, wanted, everywhere, 1, most)
         return walked(self.model, walk._replace(**rules), self.rng)  # type: ignore[arg-type]
 
 
 def at_random(view: View, share: float) -> Bools:
     return view.highest(view.noise(), share)
-
-
-def adjacent_columns(view: View, share: float) -> Bools:
-    """One, two or three runs of columns. Models list related variables together."""
-    runs = int(view.rng.integers(1, 4))
-    places = view.rng.integers(len(view.integers), size=(runs, 1)) + np.arange(
-        view.count(share / runs)
-    )
-    return view.mask(view.integers[places.ravel() % len(view.integers)])
-
-
-def close_rows(view: View, share: float) -> Bools:
-    """A walk that prefers short rows, or those with the least slack. Both tie variables closely."""
-    if view.rng.random() < 0.5:
-        return view.walk(share, contenders=4)
-    return view.walk(share, row_ranks=view.slacks, contenders=6)
 
 
 def along_the_solution(view: View, share: float) -> Bools:
@@ -155,47 +130,13 @@ def _some_groups(view: View, groups: list[Ints], share: float) -> Bools:
     )
 
 
-def small_part(view: View, share: float) -> Bools:
-    """A walk among all variables. The continuous ones that it does not reach stay fixed."""
-    model = view.model
-    wanted = max(10, math.ceil(share * len(view.values)))
-    everywhere = np.ones(len(view.values), bool)
-    leads_on = view.is_in_use if view.rng.random() < 0.5 else everywhere
-    part = view.walk(
-        share,
-        counts=everywhere,
-        wanted=wanted,
-        leads_on=leads_on,
-        most_per_row=wanted // 2,
-        contenders=2,
-    )
-    # A variable in one row only is a slack, or the sum that stands for the objective.
-    return part | (~model.is_integer & (np.diff(model.columns.starts) <= 1))
-
-
 def any_part(view: View, share: float) -> Bools:
-    ways = [along_the_solution, close_rows, adjacent_columns, at_random]
-    return ways[view.rng.integers(len(ways))](view, share)
-
-
-def core(view: View, share: float) -> Bools:
-    """The variables that the incumbent or the LP uses, and those of low reduced cost."""
-    return view.highest(2 * view.is_in_use + _disagreement(view) + 0.05 * _promise(view), share)
+    return (along_the_solution if view.rng.random() < 0.5 else at_random)(view, share)
 
 
 def _disagreement(view: View) -> Floats:
     assert view.relaxed is not None
     return np.minimum(np.abs(view.values - view.relaxed), 1) * view.noise()
-
-
-def _share_of_core(view: View) -> float:
-    assert view.relaxed is not None
-    is_in_core = view.is_in_use | (np.abs(view.relaxed - view.values) > 0.01)
-    return float(is_in_core[view.integers].sum() + 100) / len(view.integers)
-
-
-def _has_many_continuous(view: View) -> bool:
-    return len(view.model.costs) - len(view.integers) > MANY_CONTINUOUS
 
 
 def _has_lp(view: View) -> bool:
@@ -205,30 +146,20 @@ def _has_lp(view: View) -> bool:
 class Way(NamedTuple):
     choose: Callable[[View, float], Bools]
     fits: Callable[[View], bool] = lambda view: True
-    first_share: Callable[[View], float] | None = None
-    method: str | None = None
+    first_share: float | None = None  # by default it depends on the model
     patience: float = 1.0  # its seconds, against those of other steps
-    frees_continuous: bool = True
 
 
+BY_CP_SAT = "cp-sat-corridor"
 # In the order in which they are first tried.
 WAYS = {
-    "groups": Way(given_groups, lambda view: bool(view.groups), lambda view: 0.15),
+    "groups": Way(given_groups, lambda view: bool(view.groups), first_share=0.15),
     "against-lp": Way(against_the_lp, _has_lp, patience=2.0),
     "along-solution": Way(along_the_solution),
-    "core-dive": Way(core, _has_lp, _share_of_core, method="dive", patience=4.0),
-    "cp-sat-part": Way(any_part, lambda view: view.has_cp_sat and suits_cp_sat(view.model, view.values), lambda view: 0.6, "cp-sat", 2.0),
-    "same-index": Way(same_index, lambda view: bool(view.groupings), lambda view: 0.1),
-    "lp-walk": Way(lp_walk, _has_lp),
-    "against-others": Way(against_other_solutions, lambda view: bool(view.others), patience=1.5),
-    "small-part": Way(
-        small_part,
-        _has_many_continuous,
-        lambda view: 0.15,
-        frees_continuous=False,
-    ),
-    "adjacent": Way(adjacent_columns),
+    "same-index": Way(same_index, lambda view: bool(view.groupings), first_share=0.1),
     "reduced-cost": Way(low_reduced_cost, _has_lp),
-    "walk": Way(close_rows),
+    "against-others": Way(against_other_solutions, lambda view: bool(view.others), patience=1.5),
+    "lp-walk": Way(lp_walk, _has_lp),
+    BY_CP_SAT: Way(any_part, first_share=0.6, patience=2.0),
     "random": Way(at_random),
 }

@@ -115,7 +115,9 @@ class WholeModel:
             if self._process is None:
                 break
         if self._last is not None and self._incumbent.values is not None:
-            require_optimum(self._milp, self._last, has_solution=True, deadline=self._search.deadline)
+            require_optimum(
+                self._milp, self._last, has_solution=True, deadline=self._search.deadline
+            )
             if is_proved(self._milp, self._last, self._incumbent.cost):
                 self._incumbent.record_proof()
 

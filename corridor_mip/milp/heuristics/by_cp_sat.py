@@ -10,7 +10,7 @@ import numpy as np
 from corridor_mip.core.arrays import Floats
 from corridor_mip.milp.heuristics.budget import Budget, seconds_for
 from corridor_mip.milp.heuristics.construction import Attempts, Budgets
-from corridor_mip.milp.heuristics.repair import Repair
+from corridor_mip.milp.heuristics.repair import briefly_repaired
 from corridor_mip.milp.heuristics.small_models import Found
 from corridor_mip.milp.problem.feasibility import TOLERANCE
 from corridor_mip.milp.problem.sparse_model import SparseModel, linear_model_from
@@ -35,6 +35,8 @@ def from_cp_sat(cp_sat: CpSat, model: SparseModel, budgets: Budgets, seed: int) 
     for number in count():
         parameters = f"{(_QUICK, _RESTARTING)[number % 2]} stop_after_first_solution:true"
         budget = budgets(2**number * (0.5 + seconds_for(model)))
+        if not cp_sat.can_answer(budget.last_deadline):
+            return
         yield _on_whole_model(cp_sat, model, None, budget, parameters, seed + number)
 
 
@@ -57,11 +59,9 @@ def _on_whole_model(
 ) -> Floats | None:
     request = Request(linear_model_from(model), start, budget.seconds, parameters, seed)
     values, _ = cp_sat.solve(request, budget.last_deadline)
-    if values is None or np.array_equal(values, start):
+    if values is None or (start is not None and np.array_equal(values, start)):
         return None
-    repair = Repair(model, values, seed)  # this also solves for the continuous variables
-    repair.run(budget.part(0.2))
-    return repair.point
+    return briefly_repaired(model, values, budget, seed).point
 
 
 def search_by_cp_sat(

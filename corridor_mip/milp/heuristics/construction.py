@@ -13,13 +13,12 @@ import numpy as np
 
 from corridor_mip.core.arrays import Floats
 from corridor_mip.milp.heuristics.budget import Budget, seconds_for
-from corridor_mip.milp.heuristics.diving import NEARLY_WHOLE, dive
 from corridor_mip.milp.heuristics.fix_and_propagate import fix_and_propagate
 from corridor_mip.milp.heuristics.local_search import LocalSearch
 from corridor_mip.milp.heuristics.propagation import Domains
-from corridor_mip.milp.heuristics.repair import Repair
+from corridor_mip.milp.heuristics.repair import Repair, briefly_repaired
 from corridor_mip.milp.heuristics.rough_lp import RoughLP
-from corridor_mip.milp.heuristics.simplex_dives import dive_in
+from corridor_mip.milp.heuristics.rounding import rounding_of
 from corridor_mip.milp.heuristics.small_models import solve_quickly
 from corridor_mip.milp.problem.sparse_model import (
     SparseModel,
@@ -33,7 +32,7 @@ from corridor_mip.solver.direct import Presolved
 Attempts = Iterator[Floats | None]
 Budgets = Callable[[float], Budget]  # from seconds
 
-_PRESOLVE_SECONDS, _REPAIR_SECONDS, _SHORT_REPAIR_SECONDS = 10.0, 0.8, 0.3
+_PRESOLVE_SECONDS, _REPAIR_SECONDS = 10.0, 0.8
 _REPAIRS_OF_A_START = 4
 _PROPAGATIONS = 3
 
@@ -62,9 +61,7 @@ def from_start(model: SparseModel, given: Floats, budgets: Budgets, seed: int) -
 def from_nothing(model: SparseModel, budgets: Budgets, seed: int) -> Attempts:
     """Presolve makes a solution much easier to find, but takes time. So it is tried second."""
     rng = np.random.default_rng(seed)
-    search = LocalSearch(model, nearest_to_zero(model), seed)
-    search.run(budgets(0.05 + 0.15 * seconds_for(model)))
-    yield search.best
+    yield _before_presolve(model, budgets, seed)
     presolved = Presolved(linear_model_from(model), budgets(_PRESOLVE_SECONDS).deadline)
     if presolved.model is not None and not len(presolved.model.costs):
         yield presolved.restored(np.zeros(0))
@@ -74,6 +71,12 @@ def from_nothing(model: SparseModel, budgets: Budgets, seed: int) -> Attempts:
     for repair in _rounds(Round(small, budgets, rng)):
         is_news, fewest = repair.violated <= fewest, min(fewest, repair.violated)
         yield presolved.restored(repair.point) if is_news else None
+
+
+def _before_presolve(model: SparseModel, budgets: Budgets, seed: int) -> Floats:
+    search = LocalSearch(model, nearest_to_zero(model), seed)
+    search.run(budgets(0.05 + 0.15 * seconds_for(model)))
+    return search.best
 
 
 @dataclass
@@ -98,9 +101,7 @@ class Round:
         return int(self.rng.integers(2**31))
 
     def repaired(self, point: Floats) -> Repair:
-        repair = Repair(self.model, point, self.seed())
-        repair.run(self.budgets(_SHORT_REPAIR_SECONDS))
-        return repair
+        return briefly_repaired(self.model, point, self.budgets(self.seconds), self.seed())
 
 
 def _rounds(now: Round) -> Iterator[Repair]:
@@ -126,9 +127,13 @@ def _rounds(now: Round) -> Iterator[Repair]:
 
 def _by_propagation(now: Round) -> Iterator[Repair]:
     """Propagation alone may miss a conflict among continuous variables, so it tries again."""
+    model = now.model
     for _ in range(_PROPAGATIONS):
         budget = now.budgets(0.8 * now.seconds)
-        point = fix_and_propagate(now.model, budget, now.rng, not now.has_propagated)
+        is_shuffled, prefers_upper = (now.rng.random(2) < 0.5) & now.has_propagated
+        is_raised = prefers_upper & model.is_integer & np.isfinite(model.upper)
+        wanted = np.where(is_raised, model.upper, nearest_to_zero(model))
+        point = fix_and_propagate(model, wanted, budget, now.rng, is_shuffled)
         now.has_propagated, was_easy = True, budget.share_left > 0.5
         yield (repair := now.repaired(point))
         if not was_easy or not repair.violated:
@@ -145,28 +150,15 @@ def _by_local_search(now: Round) -> Iterator[Repair]:
     yield Repair(now.model, search.best, now.seed())
 
 
-def _by_diving(now: Round) -> Iterator[Repair]:
-    now.lp.improve(now.budgets(now.seconds))
-    yield now.repaired(dive(now.model, now.lp, now.budgets(now.seconds), now.rng, 0.3 * now.number))
-
-
 def _by_rounding(now: Round) -> Iterator[Repair]:
-    """Dive in the corridor that keeps what the LP has made whole, as in RENS (Berthold, 2014)."""
-    if "dive" not in CONSTRUCTIONS:
-        now.lp.improve(now.budgets(now.seconds))
-    relaxed = now.lp.estimate.values
-    values = np.round(relaxed)
-    is_free = ~now.model.is_integer | (np.abs(relaxed - values) > NEARLY_WHOLE)
-    corridor = restricted(now.model, is_free, values)[0]
-    found = dive_in(corridor, None, now.budgets(3 * now.seconds), now.seed()).values
-    if found is not None:
-        values[is_free] = found
-        yield now.repaired(values)  # the fixed variables alone may break a row
+    now.lp.improve(now.budgets(now.seconds))
+    point = rounding_of(now.model, now.lp.estimate.values, now.budgets(3 * now.seconds), now.rng)
+    if point is not None:
+        yield now.repaired(point)
 
 
 CONSTRUCTIONS: dict[str, Callable[[Round], Iterator[Repair]]] = {
     "fix-and-propagate": _by_propagation,
     "local-search": _by_local_search,
-    "dive": _by_diving,
     "rounding": _by_rounding,
 }

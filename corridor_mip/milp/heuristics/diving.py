@@ -4,13 +4,36 @@ import numpy as np
 
 from corridor_mip.core.arrays import Bools, Floats
 from corridor_mip.milp.heuristics.budget import Budget
+from corridor_mip.milp.heuristics.fix_and_propagate import fix_and_propagate
 from corridor_mip.milp.heuristics.propagation import Domains
+from corridor_mip.milp.heuristics.repair import briefly_repaired
 from corridor_mip.milp.heuristics.rough_lp import Estimate, RoughLP
-from corridor_mip.milp.problem.sparse_model import SparseModel, restricted, sparse_model_of
+from corridor_mip.milp.problem.sparse_model import SparseModel, cost_of, restricted, sparse_model_of
 
 _ROUNDS = 25
 NEARLY_WHOLE = 0.005  # nearer than this to a whole number, a rough value counts as that
 _SHRINKING = 0.7  # the LP is rebuilt when this share of its variables is left
+
+
+def solution_by_diving(
+    model: SparseModel,
+    root: RoughLP,
+    cutoff: float,
+    budget: Budget,
+    rng: np.random.Generator,
+    noise: float,
+) -> Floats:
+    """A dive's point, mended if it is below the cutoff. It may still break rows."""
+    point, seed = dive(model, root, budget, rng, noise), int(rng.integers(2**31))
+    if cost_of(model, point) >= cutoff:
+        return point
+    repair = briefly_repaired(model, point, budget, seed)
+    if repair.violated:  # fix-and-propagate keeps less of the point, but gets further
+        point = fix_and_propagate(model, point, budget.part(0.6), rng)
+        repair = min(
+            repair, briefly_repaired(model, point, budget, seed), key=lambda each: each.violated
+        )
+    return repair.point
 
 
 def dive(

@@ -11,7 +11,7 @@ import numpy as np
 from corridor_mip.core.arrays import Floats
 from corridor_mip.milp.heuristics.budget import Budget
 from corridor_mip.milp.heuristics.propagation import Domains
-from corridor_mip.milp.problem.sparse_model import SparseModel, by_rows, nearest_to_zero
+from corridor_mip.milp.problem.sparse_model import SparseModel, by_rows
 
 _SHARED_BLAME = 0.3  # for the variables of neighbouring rows, which may have forced the break
 _CHANCE_OF_NEW_VALUE = 0.3
@@ -19,25 +19,26 @@ _ENTRIES_PER_PASS = 1e5  # stands for the work in Python around a pass
 
 
 def fix_and_propagate(
-    model: SparseModel, budget: Budget, rng: np.random.Generator, is_first_try: bool
+    model: SparseModel,
+    wanted: Floats,
+    budget: Budget,
+    rng: np.random.Generator,
+    is_shuffled: bool = False,
 ) -> Floats:
     """The point of the pass that broke the fewest rows. Its continuous values are only guesses.
 
-    A first try takes the columns in their own order, which often follows time, and prefers 0.
+    Unless they are shuffled, the columns begin in their own order, which often follows time.
     """
     count, integers = len(model.costs), np.flatnonzero(model.is_integer)
     pattern, lengths = (by_rows(model) != 0).astype(float), np.diff(model.rows.starts).clip(min=1)
-    is_shuffled, prefers_upper = (False, False) if is_first_try else rng.random(2) < 0.5
     scores = 1e-6 * rng.random(count) * is_shuffled
-    is_raised = prefers_upper & model.is_integer & np.isfinite(model.upper)
-    best = wanted = np.where(is_raised, model.upper, nearest_to_zero(model))
-    fewest = math.inf
+    best, fewest = wanted, math.inf
     while fewest and budget.allows(_ENTRIES_PER_PASS + 4 * len(model.rows.indices)):
         domains = Domains(model)
         domains.fix(integers[np.argsort(-scores[integers], kind="stable")], wanted, budget)
         point, is_broken = wanted.clip(*domains.bounds), domains.is_given_up
         if is_broken.sum() < fewest:
-            best, fewest = point, is_broken.sum()
+            best, fewest = point, int(is_broken.sum())
         blame = (is_broken / np.sqrt(lengths)) @ pattern
         shared = (pattern @ (blame > 0) / lengths**1.5) @ pattern
         scores += (blame + _SHARED_BLAME * shared) * rng.random(count)

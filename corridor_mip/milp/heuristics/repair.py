@@ -9,8 +9,7 @@ from scipy.sparse import csr_array, hstack
 from corridor_mip.core.arrays import Bools, Floats
 from corridor_mip.milp.heuristics.budget import Budget, seconds_for
 from corridor_mip.milp.heuristics.local_search import LocalSearch
-from corridor_mip.milp.heuristics.simplex_dives import dive_in
-from corridor_mip.milp.heuristics.small_models import SmallSearch, solve_quickly
+from corridor_mip.milp.heuristics.small_models import solve_quickly
 from corridor_mip.milp.heuristics.walks import Walk, walked
 from corridor_mip.milp.problem.feasibility import Checker
 from corridor_mip.milp.problem.sparse_model import (
@@ -24,7 +23,7 @@ from corridor_mip.solver.linear_model import LinearModel, Rows
 
 _LEAST_SECONDS = 0.3  # for a corridor
 _FIRST_SIZE = 200
-MANY_CONTINUOUS = 1000  # from here on, it pays to fix those that are far away
+_MANY_CONTINUOUS = 1000  # from here on, it pays to fix those that are far away
 
 
 @dataclass
@@ -33,7 +32,6 @@ class _Kind:
 
     size: float = _FIRST_SIZE
     seconds: float = _LEAST_SECONDS
-    is_slow: bool = False
 
 
 class Repair:
@@ -63,6 +61,7 @@ class Repair:
         is_continuous = ~self._model.is_integer
         if not self._steps and is_continuous.any():
             self._steps += 1
+            # If this LP is cut short, nothing is learned about the point.
             for_lp = budget.lasting(max(budget.seconds, 5 * seconds_for(self._model)))
             if not self._solve_for_cost(is_continuous, for_lp):
                 first = budget.part(2.0)
@@ -83,17 +82,15 @@ class Repair:
 
     def _step(self, budget: Budget) -> None:
         is_continuous = ~self._model.is_integer
-        is_local = is_continuous.sum() > MANY_CONTINUOUS and self._steps % 2 == 1
+        is_local = is_continuous.sum() > _MANY_CONTINUOUS and self._steps % 2 == 1
         kind = self._kinds[int(is_local)]
         is_free = self._around_violations(kind.size, self._model.is_integer | is_local)
         before = self._weighted(self._violations)
-        search = dive_in if kind.is_slow and self._rng.random() < 0.6 else solve_quickly
         # When it stalls, other rows may break instead, and those that stay broken count for more.
         is_finished = self._search_corridor(
             is_free if is_local else is_free | is_continuous,
             budget.lasting(kind.seconds),
             self._stalled % 3 == 2,
-            search,
         )
         has_gained = self._weighted(self._violations) < 0.999 * before
         kind.size *= (1.2 if has_gained else 2.0) if is_finished else 0.7
@@ -103,7 +100,6 @@ class Repair:
             self._weights[self._violations != 0] *= 1.5
             self._weights = self._weights.clip(max=1e4 * np.median(self._weights))
             if not is_finished:
-                kind.is_slow = True
                 kind.seconds *= 1.3 if kind.size < _FIRST_SIZE else 1.05
 
     def _around_violations(self, size: float, counts: Bools) -> Bools:
@@ -113,14 +109,13 @@ class Repair:
         leads_on = np.ones(len(self.point), bool)
         if rng.random() < 0.5:
             leads_on = (self.point != 0) | ~model.is_integer
-        lengths = np.diff(model.rows.starts).astype(float)
         for part in np.array_split(rows, min(len(rows), 20)):
             seeds = rng.permutation(by_rows(model)[part].indices.astype(np.int64))
             wanted = math.ceil(size / min(len(rows), 20))
             is_free[seeds[:wanted]] = True
             is_free[seeds[self.point[seeds] != 0][:wanted]] = True
             seeds = seeds[np.argsort(self.point[seeds] == 0, kind="stable")]
-            walk = Walk(seeds, counts, wanted, leads_on, lengths, 2, max(2, wanted // 2), 3)
+            walk = Walk(seeds, counts, wanted, leads_on, 2, max(2, wanted // 2), 3)
             is_free |= walked(model, walk, rng)
         return is_free
 
@@ -135,16 +130,14 @@ class Repair:
             self._consider(self._with(is_free, values))
         return values is not None
 
-    def _search_corridor(
-        self, is_free: Bools, budget: Budget, is_all_soft: bool, search: SmallSearch = solve_quickly
-    ) -> bool:
+    def _search_corridor(self, is_free: Bools, budget: Budget, is_all_soft: bool) -> bool:
         """Minimise the violation. Rows that hold must go on holding, unless all are soft."""
         small, is_kept = restricted(self._model, is_free, self.point)
         violations = self._violations[is_kept]
         soft, start = _softened(small, violations, self._weights[is_kept], is_all_soft)
         start = np.concatenate([self.point[is_free], start])
         seed = int(self._rng.integers(2**31))
-        found = search(soft, start, budget, seed)
+        found = solve_quickly(soft, start, budget, seed)
         if found.values is not None:
             self._consider(self._with(is_free, found.values[: len(small.costs)]))
         return found.is_finished
@@ -162,6 +155,13 @@ class Repair:
 
     def _weighted(self, violations: Floats) -> float:
         return float((self._weights * np.abs(violations)).sum())
+
+
+def briefly_repaired(model: SparseModel, point: Floats, budget: Budget, seed: int) -> Repair:
+    """The point with the best continuous values, and after one or two corridors if need be."""
+    repair = Repair(model, point, seed)
+    repair.run(budget.lasting(_LEAST_SECONDS))
+    return repair
 
 
 def _softened(

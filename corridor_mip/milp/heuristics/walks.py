@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corridor_mip.core.arrays import Bools, Floats, Ints
-from corridor_mip.core.jit import lean_kernel
+from corridor_mip.core.arrays import Bools, Ints
+from corridor_mip.core.jit import inline_kernel, lean_kernel
 from corridor_mip.core.random_numbers import Stream, draw_below, new_stream
 from corridor_mip.milp.problem.sparse_model import SparseModel
 
@@ -21,8 +21,8 @@ class Walk(NamedTuple):
         It ends once it has taken `wanted` of the variables that count.
     leads_on
         The variables whose rows it goes on to.
-    row_ranks, contenders
-        Of so many rows drawn from those it can reach, it enters the one of least rank.
+    contenders
+        Of so many rows drawn from those it can reach, it enters the shortest.
     most_per_row
         How many variables that count it takes from one row.
     first_seeds
@@ -33,7 +33,6 @@ class Walk(NamedTuple):
     counts: Bools
     wanted: int
     leads_on: Bools
-    row_ranks: Floats
     contenders: int
     most_per_row: int
     first_seeds: int = 1
@@ -44,6 +43,11 @@ def walked(model: SparseModel, walk: Walk, rng: np.random.Generator) -> Bools:
     stream = new_stream(int(rng.integers(2**62)))
     _walk(model, walk, stream, is_taken, np.zeros(rows, bool), np.empty(rows, np.int64))
     return is_taken
+
+
+@inline_kernel
+def _length(model: SparseModel, row: int) -> int:
+    return model.rows.starts[row + 1] - model.rows.starts[row]
 
 
 @lean_kernel
@@ -58,11 +62,11 @@ def _walk(
             place = draw_below(stream, reachable)
             for _ in range(walk.contenders - 1):
                 rival = draw_below(stream, reachable)
-                if walk.row_ranks[frontier[rival]] < walk.row_ranks[frontier[place]]:
+                if _length(model, frontier[rival]) < _length(model, frontier[place]):
                     place = rival
             row, reachable = frontier[place], reachable - 1
             frontier[place] = frontier[reachable]
-            first, length = rows.starts[row], rows.starts[row + 1] - rows.starts[row]
+            first, length = rows.starts[row], _length(model, row)
         else:
             seed, seeds_used = walk.seeds[seeds_used], seeds_used + 1
         offset, most = draw_below(stream, length), min(walk.wanted, taken + walk.most_per_row)

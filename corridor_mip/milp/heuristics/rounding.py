@@ -1,15 +1,14 @@
-"""Searches a corridor depth first, with no cuts.
+"""Keeps what the LP has made whole and dives in the rest, as in RENS (Berthold, 2014).
 
-On a wide corridor HiGHS spends a whole step on cuts at the root. Diving gets to solutions instead.
+On so wide a corridor HiGHS would spend all the time on cuts at the root.
 """
-
-import math
 
 import numpy as np
 
 from corridor_mip.core.arrays import Floats
 from corridor_mip.milp.heuristics.budget import Budget
-from corridor_mip.milp.heuristics.small_models import Found
+from corridor_mip.milp.heuristics.diving import NEARLY_WHOLE
+from corridor_mip.milp.problem.sparse_model import SparseModel, restricted
 from corridor_mip.solver.direct import Presolved, WarmLP
 from corridor_mip.solver.linear_model import LinearModel
 
@@ -17,40 +16,37 @@ _WHOLE = 1e-6
 _MOST_DIVES = 3
 
 
-def dive_in(model: LinearModel, start: Floats | None, budget: Budget, seed: int) -> Found:
-    """Look for a solution better than `start`. It counts as finished if it had time to spare."""
-    presolved = Presolved(model, budget.deadline)
-    if (small := presolved.model) is None:
-        return Found(None, not budget.is_spent)
-    if not len(small.costs):
-        return Found(presolved.restored(np.zeros(0)), True)
-    lp, rng = WarmLP(small), np.random.default_rng(seed)
-    cutoff = math.inf if start is None else _below(model.value_at(start))
-    best, is_finished = None, False
+def rounding_of(
+    model: SparseModel, relaxed: Floats, budget: Budget, rng: np.random.Generator
+) -> Floats | None:
+    """The point breaks only rows in which all variables were whole already."""
+    values = np.round(relaxed)
+    is_free = ~model.is_integer | (np.abs(relaxed - values) > NEARLY_WHOLE)
+    presolved = Presolved(restricted(model, is_free, values)[0], budget.deadline)
+    if presolved.model is None or (found := _solution_of(presolved.model, budget, rng)) is None:
+        return None
+    values[is_free] = presolved.restored(found)
+    return values
+
+
+def _solution_of(model: LinearModel, budget: Budget, rng: np.random.Generator) -> Floats | None:
+    if not len(model.costs):
+        return np.zeros(0)
+    lp = WarmLP(model)
     for dive in range(_MOST_DIVES):
-        lp.set_bounds(np.flatnonzero(small.is_integer), small.lower, small.upper)
+        lp.set_bounds(np.flatnonzero(model.is_integer), model.lower, model.upper)
         root = budget.part(0.6)  # after a longer one there would be no time to dive
-        is_promising = lp.solve(cutoff, root.deadline)
+        is_solved = lp.solve(root.deadline)
         budget.allows(lp.work)
-        is_finished |= budget.share_left > 0.65
-        if is_promising and _dive(small, lp, cutoff, budget, rng, noise=0.5 * bool(dive)):
-            best, cutoff = presolved.restored(lp.values), _below(lp.objective)
-        if not is_promising or budget.share_left < 0.6:
+        if is_solved and _dive(model, lp, budget, rng, noise=0.5 * bool(dive)):
+            return lp.values
+        if not is_solved or budget.share_left < 0.6:
             break
-    return Found(best, is_finished)
-
-
-def _below(cost: float) -> float:
-    return cost - 1e-6 * abs(cost) - 1e-9
+    return None
 
 
 def _dive(
-    model: LinearModel,
-    lp: WarmLP,
-    cutoff: float,
-    budget: Budget,
-    rng: np.random.Generator,
-    noise: float,
+    model: LinearModel, lp: WarmLP, budget: Budget, rng: np.random.Generator, noise: float
 ) -> bool:
     """Round up the largest fractions, as many at a time as the budget calls for."""
     lower, upper = model.lower.copy(), model.upper.copy()
@@ -66,7 +62,7 @@ def _dive(
         chosen = order[: min(most, 1 + np.searchsorted(mass, mass[-1] * min(0.5, 3 * pace / left)))]
         before, lower[chosen] = lower[chosen], np.ceil(values[chosen])
         lp.set_bounds(chosen, lower, upper)
-        is_solved = lp.solve(cutoff, budget.deadline)
+        is_solved = lp.solve(budget.deadline)
         budget.allows(lp.work)
         most = min(2 * most, len(lower)) if is_solved else max(1, len(chosen) // 4)
         if not is_solved:  # go back, and try fewer; or round down if it was only one
@@ -74,6 +70,6 @@ def _dive(
             if len(chosen) == 1:
                 upper[chosen] = np.floor(values[chosen])
             lp.set_bounds(chosen, lower, upper)
-            if len(chosen) == 1 and not lp.solve(cutoff, budget.deadline):
+            if len(chosen) == 1 and not lp.solve(budget.deadline):
                 return False
         pace = 0.7 * pace + 0.3 * (left - budget.share_left)
