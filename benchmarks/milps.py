@@ -102,18 +102,18 @@ def miplib(data: Path) -> Table:
     rows = []
     for solver in runs[held_out[0]]:
         cells = [_gap_and_count(runs, solver, chosen) for chosen in sets.values()]
-        if not all(cells):
-            rows.append([solver, *cells, "", "", ""])
+        own = {model: each[solver] for model, each in runs.items() if solver in each}
+        longest = f"{max(run.seconds for run in own.values()):.1f}"
+        if len(own) < len(runs):
+            rows.append([solver, *cells, "", "", longest])
             continue
-        own = {model: each[solver] for model, each in runs.items()}
         behind = sum(
             run.gap(model.listed) > 1 + runs[model].get(_BETTER, run).gap(model.listed)
             for model, run in own.items()
         )
         bounds = shifted_mean(gap(run.bound, model.listed) for model, run in own.items())
         has_bounds = solver in (_AUTO, _WITH_EXTRA, "HiGHS")
-        longest = max(run.seconds for run in own.values())
-        rows.append([solver, *cells, behind, f"{bounds:.1f}" * has_bounds, f"{longest:.1f}"])
+        rows.append([solver, *cells, behind, f"{bounds:.1f}" * has_bounds, longest])
     titles = [f"{title}, {len(chosen)}" for title, chosen in sets.items()]
     return Table(["solver", *titles, "behind", "bound's gap %", "longest run, s"], rows)
 
