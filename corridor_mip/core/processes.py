@@ -34,6 +34,7 @@ def start_module(
         env=os.environ | {"PYTHONPATH": paths, "OPENBLAS_NUM_THREADS": "1"},
         # Ctrl-C is ours to handle. And if we are killed, the system ends a paused group.
         process_group=0 if os.name == "posix" else None,
+        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),  # the same on Windows
     )
 
 

@@ -45,6 +45,8 @@ def require_optimum(milp: MILP, answer: Answer, has_solution: bool, deadline: De
     if answer.status == "infeasible" and not has_solution:
         verdict = "the model is infeasible: no values keep all its rows and bounds"
         conflict = conflicting_rows(milp, deadline) if milp._names_conflicts else None
+        if deadline.is_interrupted:
+            raise KeyboardInterrupt
         raise InfeasibleError(f"{verdict}. {conflict}" if conflict else verdict)
     if answer.status == "unbounded" and has_solution:
         way = "rise" if milp.maximize else "fall"

@@ -15,13 +15,15 @@ _ROWS_SHOWN, _TERMS_SHOWN = 10, 4
 
 def conflicting_rows(milp: MILP, deadline: Deadline) -> str | None:
     """For an infeasible model. None if there was no time to narrow its rows down."""
-    rows, needs_integrality = conflict_in(milp._model, deadline.within(_SECONDS_FOR_CONFLICT))
-    if len(rows) == len(milp._named.rows) > _ROWS_SHOWN:
+    if (deadline := deadline.within(_SECONDS_FOR_CONFLICT)).has_passed():
         return None
-    which = (
-        "This row cannot hold" if len(rows) == 1 else f"These {len(rows):,} rows cannot all hold"
+    rows, needs_integrality = conflict_in(milp._model, deadline)
+    if deadline.has_passed() and len(rows) > _ROWS_SHOWN:
+        return None  # most of them may have no part in it
+    which = f"These {len(rows):,} rows cannot all hold" if len(rows) > 1 else "This row cannot hold"
+    whole = ", if the integer ones are whole" * (
+        needs_integrality or _has_rounded_bound(milp, rows)
     )
-    whole = ", if the integer ones are whole" * needs_integrality
     lines = [_row_as_text(milp, row) for row in rows[:_ROWS_SHOWN]]
     return f"{which} within the bounds of the variables{whole}:{_listed(lines, rows)}"
 
@@ -35,6 +37,12 @@ def broken_rows(milp: MILP, values: Floats) -> str:
     ]
     count = f"{len(rows):,} of the {len(misses):,} rows"
     return f"The nearest point breaks {count}:{_listed(lines, rows)}"
+
+
+def _has_rounded_bound(milp: MILP, rows: Ints) -> bool:
+    model, stated = milp._model, milp._named.model
+    is_rounded = (model.lower > stated.lower) | (model.upper < stated.upper)
+    return bool(model.rows.sums(is_rounded[model.rows.columns])[rows].any())
 
 
 def _listed(lines: list[str], rows: Ints) -> str:

@@ -1,8 +1,8 @@
 """CP-SAT, if OR-Tools is installed. It proves nothing here, and its solutions need a check.
 
 It takes continuous variables as whole numbers on a grid, and so calls some feasible models
-infeasible. It runs in a process of its own, because OR-Tools brings another build of HiGHS, and the
-two cannot be loaded together. So this module must not import highspy.
+infeasible. It runs in a process of its own, because OR-Tools brings another build of HiGHS, and
+some releases of the two cannot be loaded together. So this module must not import highspy.
 """
 
 import re
@@ -124,7 +124,7 @@ def _reply_to(request: Request, last_moment: float) -> Reply:
     )
     solver.solve(builder)
     values = np.array(solver.variable_values()) if solver.has_solution() else None
-    return values, solver.status().name in ("OPTIMAL", "INFEASIBLE")
+    return values, solver.status().name in ("OPTIMAL", "INFEASIBLE", "MODEL_INVALID")
 
 
 def _serve() -> None:

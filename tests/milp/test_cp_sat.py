@@ -9,7 +9,7 @@ import pytest
 import corridor_mip as cm
 from corridor_mip.core.clock import Deadline
 from corridor_mip.milp.auto import first_solution, tally
-from corridor_mip.milp.heuristics.by_cp_sat import suits_cp_sat
+from corridor_mip.milp.heuristics.by_cp_sat import from_cp_sat, suits_cp_sat
 from corridor_mip.solver import cp_sat
 from corridor_mip.solver.cp_sat import CpSat, Request
 from tests.milp.cases import (
@@ -84,6 +84,26 @@ def test_it_finds_a_first_solution_with_the_best_continuous_values(corridors_alo
     result = cm.solve(milp, time_limit=60, stop=lambda _: True, workers=1)
     best = cm.MIP().search(milp, cm.HammingCorridor(0), result.solution)
     assert result.objective == pytest.approx(best.objective)
+
+
+@needs_the_extra
+def test_its_attempts_end_if_its_grid_holds_no_solution():
+    _, model = arrays_of(covering())
+    solver = CpSat()
+    attempts = from_cp_sat(solver, model._replace(upper=model.lower), Deadline(), 0)
+    assert next(attempts, "ended") == "ended"
+    assert solver.failure is None
+    solver.close()
+
+
+def test_its_attempts_are_called_off_by_the_first_solution(corridors_alone, monkeypatch):
+    deadlines = []
+    monkeypatch.setattr(CpSat, "is_installed", lambda: True)
+    monkeypatch.setattr(
+        first_solution, "from_cp_sat", lambda *given: iter(deadlines.append(given[2]) or ())
+    )
+    cm.solve(covering(), time_limit=60, stop=lambda _: True, workers=1)
+    assert deadlines[0].has_passed()
 
 
 def test_the_search_goes_on_if_the_process_fails(corridors_alone, monkeypatch, tmp_path):

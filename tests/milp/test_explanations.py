@@ -42,6 +42,19 @@ def test_a_conflict_may_need_whole_values():
         cm.solve(model)
 
 
+def test_bounds_that_were_rounded_count_as_a_need_of_whole_values():
+    model = pulp.LpProblem("one")
+    model += model.add_variable("x", 0.5, 1.5, cat="Integer") >= 1.2
+    with pytest.raises(cm.InfeasibleError, match="are whole"):
+        cm.solve(model)
+
+
+def test_ctrl_c_ends_the_search_for_a_conflict(monkeypatch):
+    monkeypatch.setattr(answers, "conflicting_rows", lambda _, deadline: deadline.interrupt())
+    with pytest.raises(KeyboardInterrupt):
+        overbooked().solve(cm.CorridorSolver())
+
+
 def test_conflicts_are_infeasible_and_have_no_row_to_spare():
     cases = [case for case in map(small, range(120)) if case.optimum() is None]
     assert len(cases) >= 15
@@ -54,9 +67,10 @@ def test_conflicts_are_infeasible_and_have_no_row_to_spare():
             assert replace(case, rows=rest).optimum() is not None
 
 
-def test_with_no_time_all_rows_are_left():
+def test_with_no_time_no_rows_are_blamed():
     model = cm.MILP(overbooked())._model
     assert len(conflict_in(model, Deadline(0)).rows) == len(model.rows.lower)
+    assert answers.conflicting_rows(cm.MILP(overbooked()), Deadline(0)) is None
 
 
 def test_the_pulp_solver_looks_for_a_conflict_only_if_it_can_tell_of_it(monkeypatch, capsys):

@@ -80,7 +80,9 @@ def test_a_dive_and_its_repair_end_near_the_optimum(build):
     lp = RoughLP(model)
     lp.improve(counted(0.05))
     point = dive(model, lp, counted(0.2), np.random.default_rng(0), noise=0)
-    solution = Repair(model, point, seed=0).run(counted(5))
+    repair = Repair(model, point, seed=0)
+    repair.run(counted(5))
+    solution = repair.point
     assert value_of(milp, solution) == pytest.approx(by_plain_highs(build()), rel=0.35)
 
 

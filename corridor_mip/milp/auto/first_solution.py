@@ -12,7 +12,7 @@ from corridor_mip.milp.auto.context import Context
 from corridor_mip.milp.heuristics.by_cp_sat import from_cp_sat
 from corridor_mip.milp.heuristics.construction import Attempts, from_nothing, from_start
 
-# Most models need no more than this of our own attempts, and CP-SAT's process starts slowly.
+# If they share a worker, our own attempts go first for so long. Most models need no more.
 _HEAD_START_SECONDS = 1.5
 
 
@@ -42,7 +42,7 @@ class FirstSolution:
         if given is not None:
             self._mending.append(_Series(from_start(model, given, budgets, context.seed())))
         if (cp_sat := context.cp_sat) is not None:
-            attempts = from_cp_sat(cp_sat, model, budgets, context.seed())
+            attempts = from_cp_sat(cp_sat, model, context.incumbent.until_found, context.seed())
             self._idle.append(_Series(attempts, _HEAD_START_SECONDS))
 
     @property

@@ -41,7 +41,7 @@ class Improver:
         self._first = FirstSolution(context, given, self.steps.take)
         self._lp: RoughLP | None = None
         self._lp_runs = self._dives = 0
-        self._cp_sat_runs = count()
+        self._cp_sat_runs, self._can_restart = count(), True
         self._local_search: LocalSearch | None = None
         self._local_cost = math.inf
 
@@ -73,7 +73,7 @@ class Improver:
         jobs[_LOCAL_SEARCH] = self._search_locally
         if cp_sat is not None:
             jobs[_CP_SAT] = partial(self._search_by_cp_sat, cp_sat, values)
-        if (attempts := self._first.further_attempts) is not None:
+        if self._can_restart and (attempts := self._first.further_attempts) is not None:
             jobs[_RESTART] = partial(self._restart, attempts)
         idle = [name for name in jobs if not context.workers.is_running(name)]
         ways = self.steps.ways(may_use_cp_sat=cp_sat is not None)
@@ -119,10 +119,11 @@ class Improver:
     def _restart(self, attempts: Attempts) -> None:
         """Corridors only creep away from a very poor first solution. The next try may be better."""
 
-        def take(point: Floats | None) -> float | None:
-            return None if point is None else self.steps.take(point, _RESTART)
+        def take(point: Floats | bool | None) -> float | None:
+            self._can_restart = point is not False
+            return self.steps.take(point, _RESTART) if isinstance(point, np.ndarray) else None
 
-        self._run(_RESTART, self._seconds, partial(next, attempts, None), take)
+        self._run(_RESTART, self._seconds, partial(next, attempts, False), take)
 
     def _search_by_cp_sat(self, cp_sat: CpSat, start: Floats) -> None:
         context, number = self._context, next(self._cp_sat_runs)

@@ -28,6 +28,8 @@ class Incumbent:
         Some earlier or worse solutions, the latest last.
     nearest
         Before the first solution, the point that breaks the fewest rows.
+    until_found
+        A deadline that also passes with the first solution.
     """
 
     def __init__(self, search: Search) -> None:
@@ -38,7 +40,7 @@ class Incumbent:
         self.found_at = clock.now()
         self.others: list[Floats] = []
         self.nearest: Floats | None = None
-        self._fewest_broken = math.inf
+        self._fewest_broken, self.until_found = math.inf, search.deadline.within(None)
 
     def take(self, values: Floats | None, source: str, is_step: bool = True) -> float | None:
         """Return what these values gain, or None if they are no solution."""
@@ -56,6 +58,7 @@ class Incumbent:
             if search.history:
                 search.record_step(Step(solution, milp.objective(solution)), source)
             else:
+                self.until_found.cancel()
                 search.record_start(solution)
         elif is_step and search.history:
             search.record_step(

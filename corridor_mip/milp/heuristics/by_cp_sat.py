@@ -8,6 +8,7 @@ from itertools import count
 import numpy as np
 
 from corridor_mip.core.arrays import Floats
+from corridor_mip.core.clock import Deadline
 from corridor_mip.milp.heuristics.budget import Budget, seconds_for
 from corridor_mip.milp.heuristics.construction import Attempts, Budgets
 from corridor_mip.milp.heuristics.repair import briefly_repaired
@@ -21,7 +22,7 @@ _NO_LP = "linearization_level:0 max_presolve_iterations:1"
 _QUICK = f"{_NO_LP} cp_model_probing_level:0 symmetry_level:0"
 _RESTARTING = f"{_NO_LP} search_branching:PORTFOLIO_WITH_QUICK_RESTART_SEARCH"
 _BY_CORES = f"{_NO_LP} optimize_with_core:true"
-_MOSTLY = 0.9
+_MOSTLY, _MOST_DOUBLINGS = 0.9, 6
 
 
 def suits_cp_sat(model: SparseModel, values: Floats) -> bool:
@@ -30,14 +31,18 @@ def suits_cp_sat(model: SparseModel, values: Floats) -> bool:
     return bool((np.abs(in_use - np.round(in_use)) <= TOLERANCE).sum() >= _MOSTLY * len(in_use))
 
 
-def from_cp_sat(cp_sat: CpSat, model: SparseModel, budgets: Budgets, seed: int) -> Attempts:
+def from_cp_sat(cp_sat: CpSat, model: SparseModel, deadline: Deadline, seed: int) -> Attempts:
     """Two kinds of search for a first solution take turns, each twice as long as the last."""
     for number in count():
-        parameters = f"{(_QUICK, _RESTARTING)[number % 2]} stop_after_first_solution:true"
-        budget = budgets(2**number * (0.5 + seconds_for(model)))
-        if not cp_sat.can_answer(budget.last_deadline):
+        if not cp_sat.can_answer(deadline):
             return
-        yield _on_whole_model(cp_sat, model, None, budget, parameters, seed + number)
+        parameters = f"{(_QUICK, _RESTARTING)[number % 2]} stop_after_first_solution:true"
+        seconds = 2 ** min(number, _MOST_DOUBLINGS) * (0.5 + seconds_for(model))
+        budget = Budget(deadline, seconds, is_repeatable=False)
+        found = _on_whole_model(cp_sat, model, None, budget, parameters, seed + number)
+        if found.values is None and found.is_finished:
+            return  # its grid holds no solution
+        yield found.values
 
 
 def improve_by_cp_sat(
@@ -46,7 +51,7 @@ def improve_by_cp_sat(
     """`number` counts the earlier runs. Later ones are longer, since CP-SAT learns as it goes."""
     budget = budgets((1 + number / 2) * (1 + seconds_for(model)))
     parameters = (_QUICK, _RESTARTING, _QUICK, _BY_CORES)[number % 4]
-    return _on_whole_model(cp_sat, model, start, budget, parameters, seed)
+    return _on_whole_model(cp_sat, model, start, budget, parameters, seed).values
 
 
 def _on_whole_model(
@@ -56,12 +61,12 @@ def _on_whole_model(
     budget: Budget,
     parameters: str,
     seed: int,
-) -> Floats | None:
+) -> Found:
     request = Request(linear_model_from(model), start, budget.seconds, parameters, seed)
-    values, _ = cp_sat.solve(request, budget.last_deadline)
+    values, is_finished = cp_sat.solve(request, budget.last_deadline)
     if values is None or (start is not None and np.array_equal(values, start)):
-        return None
-    return briefly_repaired(model, values, budget, seed).point
+        return Found(None, is_finished)
+    return Found(briefly_repaired(model, values, budget, seed).point, is_finished)
 
 
 def search_by_cp_sat(

@@ -56,8 +56,8 @@ class Repair:
     def violated(self) -> int:
         return int(np.count_nonzero(self._violations))
 
-    def run(self, budget: Budget) -> Floats | None:
-        """A solution, if there is time for one. Another call goes on from where this one ends."""
+    def run(self, budget: Budget) -> None:
+        """Until no row is violated. Another call goes on from where this one ends."""
         is_continuous = ~self._model.is_integer
         if not self._steps and is_continuous.any():
             self._steps += 1
@@ -78,7 +78,6 @@ class Repair:
         self.is_gaining = bool(np.abs(self._violations).sum() < 0.9 * before)
         if not self.violated and not was_feasible and is_continuous.any():
             self._solve_for_cost(is_continuous, budget.part(1.0))
-        return None if self.violated else self.point
 
     def _step(self, budget: Budget) -> None:
         is_continuous = ~self._model.is_integer
