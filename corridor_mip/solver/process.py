@@ -28,16 +28,18 @@ class SolverProcess(Child):
         self, model: LinearModel, start: Floats | None, options: Options, deadline: Deadline
     ) -> None:
         super().__init__(__name__)
-        self.is_paused = False
+        self.is_paused = self._has_answered = False
         self.outbox.put((model, start, options, deadline))
 
     def news(self) -> Iterator[Answer | str]:
         """Each new solution or bound as an answer with the status "running", then the last answer.
 
-        Text says why the process has gone.
+        Text says why the process has gone without a last answer.
         """
-        while not self.inbox.empty():
-            yield self.inbox.get()
+        while not self._has_answered and not self.inbox.empty():
+            message = self.inbox.get()
+            self._has_answered = isinstance(message, Answer) and message.status != "running"
+            yield message
 
     def offer(self, values: Floats) -> None:
         with suppress(Empty):  # an older offer that has not gone out yet is of no use

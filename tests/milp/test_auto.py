@@ -121,10 +121,14 @@ def test_a_process_takes_an_offer_and_can_be_paused():
             assert os.WIFSTOPPED(os.waitpid(solver._process.pid, os.WUNTRACED)[1])
         solver.offer(planted)
         solver.set_paused(False)
-        assert listen(lambda answer: isinstance(answer, str))
+        assert listen(lambda answer: answer.status != "running")
     finally:
         solver.end()
-    assert news[-2].proves(0.0)
+    assert news[-1].proves(0.0)
+    farewell = solver.inbox.get(timeout=30)
+    solver.inbox.put(farewell)
+    assert "ended" in farewell
+    assert not list(solver.news()), "after the last answer, the end is no failure"
 
 
 def test_the_process_is_paused_once_it_has_had_its_share(processes, monkeypatch):
