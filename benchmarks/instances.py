@@ -62,6 +62,22 @@ def random_asymmetric(size: int) -> cm.TSP:
     return cm.TSP(np.random.default_rng(0).integers(1, 10**5, (size, size)))
 
 
+def with_few_precedences(seconds: float) -> Iterator[tuple[cm.TSP, float]]:
+    """1,000 cities, with a time limit. Their nearest-neighbour tour keeps the precedences."""
+    rng = np.random.default_rng(0)
+    points = rng.random((1000, 2)) * 10**5
+    plane = np.linalg.norm(points[:, np.newaxis] - points, axis=2)
+    for costs in (
+        plane,
+        plane * rng.uniform(1, 1.3, plane.shape),
+        rng.uniform(1, 1e5, plane.shape),
+    ):
+        tour = np.array(cm.solve(cm.TSP(np.rint(costs), start=0), "dp", max_iterations=0).solution)
+        pairs = tour[np.sort([rng.choice(len(tour), 2, replace=False) for _ in range(100)])]
+        for count in (3, 15, 100):
+            yield cm.TSP(np.rint(costs), start=0, precedences=pairs[:count]), seconds
+
+
 @cache
 def load_kernels() -> None:
     """Keep compiling, loading and imports out of the times."""

@@ -19,27 +19,30 @@ import corridor_mip as cm
 from benchmarks.common import Table
 from benchmarks.instances import load_kernels
 from benchmarks.miplib import Model, by_auto, models, read, shifted_mean, without_extra
-from corridor_mip.milp.auto import tally, ways, whole_model
+from corridor_mip.milp.auto.jobs import highs
+from corridor_mip.milp.auto.neighbourhoods import NEIGHBOURHOODS
 from corridor_mip.milp.heuristics import construction
+from corridor_mip.workers.bandit import Bandit
 
 SECONDS, SECONDS_FOR_FIRST, SEEDS = 5, 8, (0, 1)
 RUNS_PER_MODEL = 16
 PARTS = [
-    *(name for name in ways.WAYS if name not in ("groups", ways.BY_CP_SAT)),
+    *(name for name in NEIGHBOURHOODS if name not in ("groups", "cp-sat-corridor")),
     *("local-search", "dive", "restart"),
 ]
 
 
 @contextmanager
 def _alone(dropped: set[str]) -> Iterator[None]:
-    draw, nothing = tally.Tally.draw, lambda *_, **__: None
+    draw = Bandit.draw
 
-    def draw_from_fewer(self: tally.Tally, kinds: list[str]) -> str:
-        return draw(self, [kind for kind in kinds if kind not in dropped] or kinds)
+    def draw_from_fewer(self: Bandit, names: list[str]) -> str:
+        return draw(self, [name for name in names if name not in dropped] or names)
 
     with (
-        mock.patch.multiple(whole_model.WholeModel, try_first=nothing, keep_up=nothing),
-        mock.patch.object(tally.Tally, "draw", draw_from_fewer),
+        mock.patch.object(highs, "try_first"),
+        mock.patch.object(highs.HighsInProcess, "is_ready", return_value=False),
+        mock.patch.object(Bandit, "draw", draw_from_fewer),
         without_extra(),
     ):
         yield

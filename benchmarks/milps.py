@@ -29,9 +29,9 @@ from benchmarks.miplib import (
     shifted_mean,
     without_extra,
 )
-from corridor_mip.milp.auto import whole_model
-from corridor_mip.milp.heuristics import local_search, rough_lp
+from corridor_mip.milp.heuristics import local_search, pdhg
 from corridor_mip.milp.problem.milp import MILP
+from corridor_mip.solver.process import SolverProcess
 
 SECONDS, EASY_SECONDS = 15, 5
 _AUTO, _WITH_EXTRA, _BETTER = "`auto`", "`auto` with the extra", "the better of HiGHS and CP-SAT"
@@ -220,14 +220,14 @@ def _timed(function: Callable, total: list[float]) -> Callable:
 
 
 def _shares(milp: MILP, seconds: float) -> tuple[float, float]:
-    """Of both workers' time: the calling thread, and local search with the rough LP.
+    """Of both workers' time: the calling thread, and local search with PDHG.
 
     The calling thread chooses and cuts down each corridor, and checks and records its solution.
     """
     kernels, started = [0.0], time.thread_time()
     with (
         mock.patch.object(local_search, "_search", _timed(local_search._search, kernels)),
-        mock.patch.object(rough_lp, "_iterate", _timed(rough_lp._iterate, kernels)),
+        mock.patch.object(pdhg, "_iterate", _timed(pdhg._iterate, kernels)),
     ):
         used = 2 * by_auto(milp, seconds, workers=2).seconds
     return 100 * (time.thread_time() - started) / used, 100 * kernels[0] / used
@@ -235,16 +235,16 @@ def _shares(milp: MILP, seconds: float) -> tuple[float, float]:
 
 def _solve_large(path: str) -> tuple[float, float, int]:
     load_kernels()
-    peaks, end = [0], whole_model.SolverProcess.end
+    peaks, end = [0], SolverProcess.end
 
-    def end_and_measure(self: whole_model.SolverProcess) -> None:
+    def end_and_measure(self: SolverProcess) -> None:
         status = Path(f"/proc/{self._process.pid}/status").read_text()
         peaks.extend(
             int(line.split()[1]) // 1000 for line in status.splitlines() if "VmHWM" in line
         )
         end(self)
 
-    with mock.patch.object(whole_model.SolverProcess, "end", end_and_measure):
+    with mock.patch.object(SolverProcess, "end", end_and_measure):
         return *_shares(cm.read(path), SECONDS), max(peaks)
 
 
@@ -267,7 +267,7 @@ def milp_overhead(data: Path) -> Table:
         [
             "model",
             "around the steps, %",
-            "local search and rough LP, %",
+            "local search and PDHG, %",
             "MB: ours + HiGHS's process",
         ],
         rows,

@@ -1,6 +1,7 @@
 """``auto`` on routes with precedences or fixed arcs, and what each part gives under conditions."""
 
 from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from statistics import mean
 from unittest.mock import patch
@@ -11,8 +12,9 @@ import corridor_mip as cm
 from benchmarks.common import Table, optima, percent_gap
 from benchmarks.instances import load_kernels, pickups_and_deliveries, public
 from benchmarks.time_windows import excess
-from corridor_mip.tours.auto.beams import Beams
-from corridor_mip.tours.auto.side_conditions import ConditionsPlan
+from corridor_mip.tours.auto.jobs.annealing import Annealing
+from corridor_mip.tours.auto.jobs.beams import Beams
+from corridor_mip.tours.auto.jobs.proof import PrecedenceBound
 
 SECONDS, REFERENCE_SECONDS, ABLATION_SECONDS = 10, 30, 3
 
@@ -78,23 +80,21 @@ def kept_conditions(data: Path) -> Table:
     return Table(["costs", "3 precedences", "30", "300", "50 fixed arcs"], rows)
 
 
-def _corridor_alone(plan: ConditionsPlan) -> None:
-    """Every worker runs the DP's beams."""
-    search, workers, beams = plan.context.search, plan.context.workers, Beams(plan.context)
-    while not search.should_stop() and (beams.has_work or workers.free < search.workers):
-        for name in map(str, range(search.workers)):
-            if workers.can_start(name):
-                beams.start(name)
-        workers.collect(wait_for_all=not beams.has_work)
+@contextmanager
+def _without(*jobs: type) -> Iterator[None]:
+    with ExitStack() as stack:
+        for job in jobs:
+            stack.enter_context(patch.object(job, "is_ready", lambda _: False))
+        yield
 
 
 def conditions_ablation(data: Path) -> Table:
     """Mean gap in percent at equal time, from the same first route."""
     load_kernels()
     variants = {
-        "local search alone": patch.object(ConditionsPlan, "start_jobs", lambda plan: None),
-        "the corridor alone": patch.object(ConditionsPlan, "run", _corridor_alone),
-        "both": patch.object(ConditionsPlan, "run", ConditionsPlan.run),
+        "local search alone": (Beams, PrecedenceBound),
+        "the corridor alone": (Annealing, PrecedenceBound),
+        "both": (),
     }
     sets = {
         "OhlmannThomas": [each for each in _instances(data, "tsptw") if "Ohlmann" in each[0]],
@@ -105,7 +105,7 @@ def conditions_ablation(data: Path) -> Table:
     for title, variant in variants.items():
         rows.append([title])
         for instances in sets.values():
-            with variant:
+            with _without(*variant):
                 gaps = [
                     excess(
                         cm.solve(tsp, time_limit=ABLATION_SECONDS, target=listed).objective, listed

@@ -9,8 +9,8 @@ from unittest.mock import patch
 import corridor_mip as cm
 from benchmarks.common import Table, in_fresh_process, percent_gap
 from benchmarks.instances import load_kernels, public, roads, sized, uniform
-from corridor_mip.tours.auto import evolution
-from corridor_mip.tours.auto.plan import Plan
+from corridor_mip.tours.auto.jobs import evolution
+from corridor_mip.tours.auto.jobs.merging import Merging
 
 SECONDS = 10
 ABLATED = {
@@ -151,7 +151,7 @@ def arc_corridor(data: Path) -> Table:
         for tsp in problems:
             result = cm.solve(tsp, time_limit=seconds)
             gains.append(sum(entry.source == "arc-corridor" for entry in result.history))
-            with patch.object(Plan, "start_merge", lambda plan: None):
+            with patch.object(Merging, "is_ready", lambda _: False):
                 without = cm.solve(tsp, time_limit=seconds).objective
             savings.append(f"{100 * (1 - result.objective / without):+.3f}")
         rows.append([title, seconds, ", ".join(map(str, gains)), ", ".join(savings)])

@@ -18,7 +18,7 @@ from benchmarks.instances import (
     orienteering_with_windows,
     tardiness_with_setups,
 )
-from corridor_mip.tours.auto.day_jobs import DayCorridor, DayProof
+from corridor_mip.tours.auto.jobs.working_day import DayCorridor, DayProof
 from corridor_mip.tours.problem.route_problem import circuit_of, stated_prizes
 
 _MEASURES = ("cost", "duration", "finish_time", "penalties")

@@ -67,19 +67,30 @@ def solve(
         The solution to start from. Built-in problems can build their own.
     reseed
         The rule that gives a new seed at a fixed point. None ends the search there.
-    time_limit, max_iterations, patience, target, stop
-        End after so many seconds, steps, or steps without a new best; at an objective this good;
-        or when ``stop(state)`` is true. Given none but `target`, ``"auto"`` takes a time that
-        suits the problem's size, and another method 60 s with a patience of 30.
+    time_limit
+        Seconds after which the search ends. Compiling does not count, except on a `MILP`. Given no
+        limit but `target`, ``"auto"`` takes a time that suits the problem's size, and another
+        method 60 s with a patience of 30.
+    max_iterations
+        Steps after which it ends. Under ``"auto"``, a spell of local search or a whole run of the
+        population counts as one too.
+    patience
+        Steps without a new best solution after which it ends.
+    target
+        An objective that is good enough to end at.
+    stop
+        A function of the `SearchState`. The search ends when it returns true.
     seed
         The same seed and `workers` with `max_iterations` give the same result. None is random.
-    workers, executor
-        How many tasks ``"auto"`` runs at once (default: one per core), and where (default: in
-        threads of this process).
+    workers
+        How many tasks ``"auto"`` runs at once. The default is one per core.
+    executor
+        A ``concurrent.futures.Executor`` for the heuristics and corridors of ``"auto"``. By default
+        they run in threads of this process, where bounds and proofs always stay.
     callback
         Called with a `SearchState` for each entry of the history.
     progress
-        Show a progress bar, and say when kernels are being compiled.
+        Show a progress bar with the best objective, and say when kernels are being compiled.
 
     Raises
     ------

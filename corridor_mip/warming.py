@@ -8,8 +8,8 @@ from contextlib import nullcontext
 
 import numpy as np
 
+from corridor_mip.compiling.jit import compiling_everything
 from corridor_mip.core.clock import Deadline
-from corridor_mip.core.jit import compiling_everything
 from corridor_mip.formats.text.cells import numbers
 from corridor_mip.milp.auto.kernels import load_kernels
 from corridor_mip.sequences.problems import Latency, WeightedTardiness

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import corridor_mip as cm
-from corridor_mip.core import jit
+from corridor_mip.compiling import jit
 from corridor_mip.tours.problem import costs, metrics
 from corridor_mip.tours.problem.route_problem import circuit_of
 
@@ -23,7 +23,7 @@ print(numbers(["1.5"] * 200_000, ".").sum())
 
 DAYS = """
 import time, numpy as np, corridor_mip as cm
-from corridor_mip.core import jit
+from corridor_mip.compiling import jit
 from corridor_mip.tours.auto.cold_start import COMPILER
 points = np.random.default_rng(0).random((20, 2)) * 30
 windows = [(0, 900), *((15 * city, 15 * city + 60) for city in range(1, 20))]
@@ -124,7 +124,7 @@ def test_warm_up_loads_every_kernel_that_python_calls():
     script = """
 import importlib, pkgutil, corridor_mip
 from corridor_mip.command import main
-from corridor_mip.core.jit import has_cache
+from corridor_mip.compiling.jit import has_cache
 assert main(["warm-up"]) == 0
 modules = pkgutil.walk_packages(corridor_mip.__path__, "corridor_mip.")
 things = [each for m in modules for each in vars(importlib.import_module(m.name)).values()]
@@ -139,7 +139,7 @@ def test_the_second_process_compiles_the_very_kernel_that_a_search_needs(tmp_pat
     script = """
 import time, numpy as np, corridor_mip as cm
 from corridor_mip.core.clock import Deadline
-from corridor_mip.core.jit import is_ready
+from corridor_mip.compiling.jit import is_ready
 from corridor_mip.tours.heuristics.candidate_graph import CandidateGraph
 from corridor_mip.tours.heuristics.population import ahead, breeding, search
 from corridor_mip.tours.problem.route_problem import circuit_of
@@ -171,13 +171,14 @@ def test_a_cost_is_the_same_to_the_last_bit_without_compiling(metric):
 def test_a_milp_needs_no_kernel_but_those_that_it_loads_in_the_background():
     script = """
 import corridor_mip as cm
-from corridor_mip.core import jit
+from corridor_mip.compiling import jit
 from corridor_mip.core.clock import Deadline
-from corridor_mip.milp.auto import kernels, whole_model
+from corridor_mip.milp.auto import kernels
+from corridor_mip.milp.auto.jobs import highs
 from tests.milp.cases import assignment, lot_sizing, market_split
 builds = assignment, lot_sizing, market_split
 kernels.load_kernels(Deadline())
-whole_model.WholeModel.keep_up = lambda *_, **__: None
+highs.HighsInThread.is_ready = lambda _: False
 jit.clock = None  # which any further compiling or loading would need
 print([len(cm.solve(build(), max_iterations=40).history) for build in builds])
 """

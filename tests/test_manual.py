@@ -1,5 +1,6 @@
 """Runs what the manual shows: the Python blocks of each page, and the scripts in models/."""
 
+import inspect
 import re
 import runpy
 from pathlib import Path
@@ -46,6 +47,7 @@ def test_links_to_sections_name_a_heading(page):
 def test_the_readme_links_every_page_and_notebook():
     readme = PAGES[0].read_text("utf-8")
     paths = [path.relative_to(ROOT).as_posix() for path in [*PAGES[1:], *NOTEBOOKS]]
+    paths.remove("docs/index.md")  # the site's own table of contents
     assert [path for path in paths if f"({path})" not in readme] == []
 
 
@@ -64,4 +66,30 @@ def test_the_files_that_a_page_names_exist(page):
 
 def test_the_reference_has_every_public_name():
     reference = (ROOT / "docs" / "api.md").read_text("utf-8")
-    assert [name for name in cm.__all__ if not re.search(rf"`{name}\b", reference)] == []
+    entries = re.findall(r"auto(?:class|function|exception):: (\w+)", reference)
+    assert sorted(entries) == cm.__all__
+
+
+def public_callables():
+    for name in cm.__all__:
+        thing = getattr(cm, name)
+        if not inspect.isclass(thing):
+            yield name, thing
+        elif not issubclass(thing, Exception):
+            if not getattr(thing, "_is_protocol", False) and thing is not cm.TourModel:
+                yield name, thing
+            for member, value in inspect.getmembers(thing, inspect.isroutine):
+                if member[0] != "_" and value.__module__.startswith("corridor_mip"):
+                    yield f"{name}.{member}", value
+
+
+def test_the_docstrings_explain_every_public_argument():
+    """As an entry of a list, or by its name in a sentence."""
+    unexplained = []
+    for name, thing in public_callables():
+        text = inspect.getdoc(thing) or ""
+        entries = re.findall(r"^([\w*, ]+?)(?: : .*)?\n {4}\S", text, re.MULTILINE)
+        explained = {"self", *re.findall(r"\w+", " ".join(entries)), *re.findall(r"`(\w+)`", text)}
+        arguments = inspect.signature(thing).parameters
+        unexplained += [f"{name}: {each}" for each in arguments if each not in explained]
+    assert unexplained == []

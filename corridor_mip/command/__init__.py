@@ -20,8 +20,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     code = _run(argv)
     is_solver_busy = any(each.name.startswith("corridor-mip") for each in threading.enumerate())
     if argv is None and is_solver_busy:
-        if code != INTERRUPTED and "corridor_mip.core.jit" in sys.modules:
-            sys.modules["corridor_mip.core.jit"].finish_compiling()
+        if code != INTERRUPTED and "corridor_mip.compiling.jit" in sys.modules:
+            sys.modules["corridor_mip.compiling.jit"].finish_compiling()
         os._exit(code)  # all is written and flushed, and Python would wait for the thread
     return code
 

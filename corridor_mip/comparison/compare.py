@@ -59,8 +59,11 @@ def compare(
         dynamic programming (``"dp"``) and the Miller-Tucker-Zemlin model (``"mtz"``).
     corridor
         A corridor, or a list of them, such as one for each width. None is the whole problem.
-    initial, incumbents
-        The solution to start from, or a list of several. Built-in problems can build their own.
+    initial
+        The solution to start from. Built-in problems can build their own.
+    incumbents
+        In place of `initial`, a list of solutions. Each starts a comparison of its own, which shows
+        how much the methods' times depend on the start.
     max_iterations
         The most steps from each start. The default goes on to the fixed point.
     time_limit

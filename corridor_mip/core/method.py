@@ -33,8 +33,17 @@ class TimedMethod:
     ) -> Step:
         """Find the best solution in `corridor` around `incumbent`.
 
-        With ``corridor=None`` the whole problem is searched. A step that reaches `time_limit`
-        seconds returns the best solution known, with ``is_exact=False``.
+        Parameters
+        ----------
+        problem
+            One that this method fits. Otherwise `InputError` names a method that does.
+        corridor
+            The corridor to search, or None for the whole problem.
+        incumbent
+            The solution that the corridor lies around, or a `Result` or `Step` that holds it.
+        time_limit
+            In seconds. A step that reaches it returns the best solution known, with
+            ``is_exact=False``.
         """
         if time_limit is not None:
             real_number(time_limit, "time_limit", minimum=0)

@@ -60,6 +60,16 @@ class Search:
         """Whether the user counts iterations, so that no decision may depend on the clock."""
         return self.limits.max_iterations is not None
 
+    @property
+    def counts_steps(self) -> bool:
+        """Whether a limit counts steps, so that each has to be a fair amount of work."""
+        return self.is_repeatable or self.limits.patience is not None
+
+    @property
+    def has_ended_by_clock(self) -> bool:
+        """What comes back just after such an end still counts. After any other, nothing does."""
+        return self.stop_reason in ("time_limit", "interrupted")
+
     def is_better(self, objective: float, other: float) -> bool:
         return self._sign * objective < self._sign * other
 

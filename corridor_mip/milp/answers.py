@@ -10,13 +10,13 @@ from corridor_mip.core.errors import InfeasibleError, UnboundedError
 from corridor_mip.milp.explanations import conflicting_rows
 from corridor_mip.milp.problem.feasibility import TOLERANCE
 from corridor_mip.milp.problem.milp import MILP
+from corridor_mip.solver.answer import Answer
 from corridor_mip.solver.conditioning import WIDEST_ROW
 from corridor_mip.solver.highs import STRICT
 from corridor_mip.solver.implied_bounds import bounds_within_cost
 from corridor_mip.solver.leaks import with_integers_fixed
 from corridor_mip.solver.linear_model import LinearModel
 from corridor_mip.solver.model_solver import ModelSolver
-from corridor_mip.solver.proof import Answer
 from corridor_mip.solver.units import Units
 
 _DIGITS_OF_TERMS = 1e-11
@@ -49,9 +49,9 @@ def require_optimum(milp: MILP, answer: Answer, has_solution: bool, deadline: De
             raise KeyboardInterrupt
         raise InfeasibleError(f"{verdict}. {conflict}" if conflict else verdict)
     if answer.status == "unbounded" and has_solution:
-        way = "rise" if milp.maximize else "fall"
+        move = "rise" if milp.maximize else "fall"
         raise UnboundedError(
-            f"the model is unbounded: its objective can {way} without end, "
+            f"the model is unbounded: its objective can {move} without end, "
             "so a bound or a row is missing"
         )
 

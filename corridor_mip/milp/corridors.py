@@ -85,6 +85,11 @@ class HammingCorridor(_ModelCorridor):
     It takes one added row, as in local branching (Fischetti and Lodi, 2003). General integer and
     continuous variables are always free.
 
+    Parameters
+    ----------
+    width
+        The most binary variables that may differ from the incumbent.
+
     Examples
     --------
     >>> import corridor_mip as cm

@@ -41,7 +41,9 @@ def cell_of(value: object) -> str:
         return Exact(value)
     if isinstance(value, list | tuple):  # such as a point, or windows
         return f"[{', '.join(map(cell_of, value)) if len(value) <= _LONGEST_LIST else '...'}]"
-    return "" if value is None else Text(value) if isinstance(value, str) else str(value)
+    if value is None:
+        return ""
+    return Text(value) if isinstance(value, str) else str(value)
 
 
 def values_of(frame: Any) -> list[list[Any]]:

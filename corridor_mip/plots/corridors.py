@@ -33,6 +33,15 @@ def plot_corridor_arcs(
     A position corridor shows as a band. The arcs of `solution` are marked too, if it is given.
     The cities that the incumbent leaves out stand where a position corridor places them.
 
+    Parameters
+    ----------
+    problem, corridor, incumbent
+        A `TSP`, a position or arc corridor, and the route that this lies around.
+    solution
+        A route to mark, such as the result of a step.
+    ax
+        Where to draw. The default is a new figure.
+
     Examples
     --------
     >>> import corridor_mip as cm
@@ -71,6 +80,15 @@ def plot_corridor_positions(
     """Draw which of the incumbent's positions C1 lets a tour visit at each stage.
 
     The incumbent is the diagonal. `solution`, if it is given, winds around it.
+
+    Parameters
+    ----------
+    problem, corridor, incumbent
+        A route or sequencing problem, a position corridor, and the solution that this lies around.
+    solution
+        A solution to mark, such as the result of a step.
+    ax
+        Where to draw. The default is a new figure.
 
     Examples
     --------

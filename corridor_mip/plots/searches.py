@@ -36,6 +36,8 @@ def plot_convergence(
         One result, or several by name. Each of several gets just its best so far and its bound.
     by
         ``"iteration"``, or ``"seconds"``, which leaves out the time spent on compiling.
+    ax
+        Where to draw. The default is a new figure.
 
     Examples
     --------
@@ -108,9 +110,13 @@ def plot_comparison(
 
     Parameters
     ----------
+    comparison
+        What `compare` has returned.
     measure
         ``"seconds"``, ``"size"`` (states for the DP, else variables), or a count of the
         comparison's rows, such as ``"rows"`` or ``"nodes"``.
+    ax
+        Where to draw. The default is a new figure.
 
     Examples
     --------

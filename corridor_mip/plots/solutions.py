@@ -37,6 +37,8 @@ def plot_solutions(
     ----------
     problem
         The problem that was compared: a route, a tardiness problem or a staged problem.
+    comparison
+        What `compare` has returned for it.
     step
         The step's number, from 1. The default is the last step from each start.
     previous

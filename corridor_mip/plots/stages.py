@@ -26,6 +26,8 @@ def plot_trajectory(
 
     Parameters
     ----------
+    problem, solution
+        A staged problem, and a `Result` or a solution of it.
     corridor
         Shaded around `previous` if that is given, so that the plot shows one step of the search.
         Otherwise it is shaded around `solution`.
@@ -33,6 +35,8 @@ def plot_trajectory(
         The incumbent from which `solution` was found.
     dimension
         Which resource, component or reservoir to draw.
+    ax
+        Where to draw. The default is a new figure.
 
     Examples
     --------

@@ -40,8 +40,12 @@ def plot_tour(
 
     Parameters
     ----------
+    problem, solution
+        A `TSP` or a `Latency`, and a `Result` or a route.
     previous
         An earlier route. The arcs that were added and removed since are marked.
+    ax
+        Where to draw. The default is a new figure.
 
     Examples
     --------

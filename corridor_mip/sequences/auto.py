@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -20,10 +21,18 @@ from corridor_mip.tours.corridors.position_corridor import PositionCorridor
 LocalSearch = Callable[[list[int], np.random.Generator], list[int]]
 
 _DP = FunctionMethod("dp", partial(dp.search, memory_limit=DEFAULT_MEMORY_LIMIT))
-# Up to these sizes the whole DP takes under a second, given a cheap step cost.
-_MOST_EXACT_ITEMS, _MOST_EXACT_COMPILED = 12, 17
-_ITEMS_PER_STALLED_SLICE = 20
-_ITEMS_PER_RESTART_MOVE = 4
+
+
+@dataclass(frozen=True)
+class Settings:
+    # Up to these sizes the whole DP takes under a second, given a cheap step cost.
+    most_exact_items: int = 12
+    most_exact_compiled: int = 17
+    items_per_stalled_slice: int = 20  # a longer order gets more tries before a restart
+    items_per_restart_move: int = 4  # a restart shakes the best order, but keeps its outline
+
+
+SETTINGS = Settings()
 
 
 def run(search: Search) -> None:
@@ -31,7 +40,7 @@ def run(search: Search) -> None:
     if isinstance(problem, WeightedTardiness):
         search.record_bound(tardiness.lower_bound(problem))
     is_general = isinstance(problem, Sequencing)
-    if problem.size <= (_MOST_EXACT_ITEMS if is_general else _MOST_EXACT_COMPILED):
+    if problem.size <= (SETTINGS.most_exact_items if is_general else SETTINGS.most_exact_compiled):
         run_corridor_method(search, _DP, None, None)
     elif not search.should_stop():
         _alternate(search)
@@ -48,8 +57,8 @@ def _alternate(search: Search) -> None:
     stalled, is_fixed_point = 0, False
     while not search.should_stop():
         before = search.state
-        if stalled * _ITEMS_PER_STALLED_SLICE >= problem.size:
-            moves = math.ceil(problem.size / _ITEMS_PER_RESTART_MOVE)
+        if stalled * SETTINGS.items_per_stalled_slice >= problem.size:
+            moves = math.ceil(problem.size / SETTINGS.items_per_restart_move)
             search.record_reseed(starts.shaken(problem, before.best_solution, moves, search.rng))
             stalled, is_fixed_point = 0, False
             continue

@@ -5,6 +5,7 @@ follows, have to be priced again.
 """
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,10 +14,17 @@ from corridor_mip.sequences.placed import Placed, indexed
 from corridor_mip.sequences.problems import Sequencing, price, step_costs
 from corridor_mip.sequences.starts import rearranged
 
-_LONGEST_MOVE = 100
-# Work is counted, not timed, so that a seed repeats. A unit is about one call of the function.
-_WORK_PER_ITEM, _MOST_WORK = 500, 100_000
-_ITEMS_INDEXED_PER_UNIT = 20
+
+@dataclass(frozen=True)
+class Settings:
+    longest_move: int = 100  # items; each of them costs a call of the function
+    # Work is counted, not timed, so that a seed repeats. A unit is about one call of the function.
+    work_per_item: int = 500  # in a slice, after which the DP gets its turn
+    most_work: int = 100_000
+    items_indexed_per_unit: int = 20
+
+
+SETTINGS = Settings()
 
 
 class GeneralSearch:
@@ -30,10 +38,10 @@ class GeneralSearch:
         costs = step_costs(self._problem, order)
         if costs[-1] == math.inf:
             return start
-        work = min(_WORK_PER_ITEM * size, _MOST_WORK)
+        work = min(SETTINGS.work_per_item * size, SETTINGS.most_work)
         while work > 0 and not self._deadline.has_passed():
             # Short moves are cheaper and likelier to gain, so lengths are even on a log scale.
-            length = round(2 * (min(size, _LONGEST_MOVE) / 2) ** rng.random())
+            length = round(2 * (min(size, SETTINGS.longest_move) / 2) ** rng.random())
             first = int(rng.integers(size - length + 1))
             end = first + length
             items = rearranged(order[first:end], rng) + order[end : end + 1]
@@ -42,7 +50,7 @@ class GeneralSearch:
             if new is not None and sum(new) <= sum(costs[first : end + 1]):
                 order[first : end + 1], costs[first : end + 1] = items, new
                 index_of = indexed(order)
-                work -= size // _ITEMS_INDEXED_PER_UNIT
+                work -= size // SETTINGS.items_indexed_per_unit
         return order
 
     def _costs(

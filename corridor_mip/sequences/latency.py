@@ -10,13 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from corridor_mip.compiling.jit import inline_kernel, inner_kernel, lean_kernel
+from corridor_mip.compiling.records import Records, fields
 from corridor_mip.core.arrays import Floats, Ints
-from corridor_mip.core.jit import inline_kernel, inner_kernel, lean_kernel
 from corridor_mip.tours.problem.circuit import Circuit
 from corridor_mip.tours.problem.costs import Costs, arc_cost
 
-# Columns of `Route.sums`: over the arcs before a position, as they are and travelled backwards.
-_COST, _MOMENT, _BACK_COST, _BACK_MOMENT, _BACK_MISSING = range(5)
+# Over the arcs before a position, as they are and travelled backwards.
+_SUMS = fields(cost=float, moment=float, back_cost=float, back_moment=float, back_missing=float)
 
 
 class Route(NamedTuple):
@@ -27,7 +28,7 @@ class Route(NamedTuple):
     nodes: Ints  # the cycle, with home again at its end
     position: Ints  # per node; home's is 0
     legs: Floats  # per position: the cost of the arc that leaves it, and of its reverse
-    sums: Floats
+    sums: Records
 
 
 class Move(NamedTuple):
@@ -55,7 +56,7 @@ def route_along(circuit: Circuit, cycle: Ints) -> Route:
         np.append(cycle, cycle[0]),
         np.zeros(circuit.size, dtype=np.int64),
         np.empty((circuit.size, 2)),
-        np.zeros((circuit.size + 1, 5)),
+        np.zeros(circuit.size + 1, _SUMS),
     )
     refresh(route, 1, circuit.size)
     return route
@@ -72,16 +73,16 @@ def refresh(route: Route, first: int, end: int) -> None:
     for at in range(first - 1, len(legs)):
         is_missing = legs[at, 1] == math.inf
         back = 0.0 if is_missing else legs[at, 1]
-        sums[at + 1, _COST] = sums[at, _COST] + legs[at, 0]
-        sums[at + 1, _MOMENT] = sums[at, _MOMENT] + at * legs[at, 0]
-        sums[at + 1, _BACK_COST] = sums[at, _BACK_COST] + back
-        sums[at + 1, _BACK_MOMENT] = sums[at, _BACK_MOMENT] + at * back
-        sums[at + 1, _BACK_MISSING] = sums[at, _BACK_MISSING] + is_missing
+        sums[at + 1].cost = sums[at].cost + legs[at, 0]
+        sums[at + 1].moment = sums[at].moment + at * legs[at, 0]
+        sums[at + 1].back_cost = sums[at].back_cost + back
+        sums[at + 1].back_moment = sums[at].back_moment + at * back
+        sums[at + 1].back_missing = sums[at].back_missing + is_missing
 
 
 @inner_kernel
 def latency(route: Route) -> float:
-    return route.arrivals * route.sums[-1, _COST] - route.sums[-1, _MOMENT]
+    return route.arrivals * route.sums[-1].cost - route.sums[-1].moment
 
 
 @inner_kernel
@@ -129,12 +130,12 @@ def _stretch(route: Route, entry: int, leave: int, at: int) -> float:
     """The weighted arcs from position `entry` to `leave`, were the former moved to `at`."""
     sums, weight = route.sums, route.arrivals - at
     if entry <= leave:
-        cost = sums[leave, _COST] - sums[entry, _COST]
-        return (weight + entry) * cost - (sums[leave, _MOMENT] - sums[entry, _MOMENT])
-    if sums[entry, _BACK_MISSING] > sums[leave, _BACK_MISSING]:
+        cost = sums[leave].cost - sums[entry].cost
+        return (weight + entry) * cost - (sums[leave].moment - sums[entry].moment)
+    if sums[entry].back_missing > sums[leave].back_missing:
         return math.inf
-    cost = sums[entry, _BACK_COST] - sums[leave, _BACK_COST]
-    return (weight - entry + 1) * cost + (sums[entry, _BACK_MOMENT] - sums[leave, _BACK_MOMENT])
+    cost = sums[entry].back_cost - sums[leave].back_cost
+    return (weight - entry + 1) * cost + (sums[entry].back_moment - sums[leave].back_moment)
 
 
 @inline_kernel

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from corridor_mip.compiling.jit import inline_kernel, inner_kernel, lean_kernel
+from corridor_mip.compiling.random_numbers import Stream, draw_below, new_stream
 from corridor_mip.core.arrays import Bools, Ints
-from corridor_mip.core.jit import inline_kernel, inner_kernel, lean_kernel
-from corridor_mip.core.random_numbers import Stream, draw_below, new_stream
 from corridor_mip.sequences.latency import (
     Move,
     Route,
@@ -24,14 +24,22 @@ from corridor_mip.tours.problem.circuit import Circuit
 from corridor_mip.tours.problem.costs import MATRIX
 from corridor_mip.tours.problem.route_problem import circuit_of
 
-_NEIGHBOURS = 8
 _LONGEST_SHIFT = 3  # cities that or-opt carries at once
-_WAYS_TO_JOIN = 4 * _LONGEST_SHIFT
-_LONGEST_KICK = 50
-_MOST_TABULATED = 1000
-# Work is counted, not timed, so that a seed repeats. A unit is one city or rule passed over.
-_WORK_PER_LOOK = 500
-_WORK_PER_CITY, _LEAST_WORK, _MOST_WORK = 50_000, 2_000_000, 20_000_000
+_JOININGS = 4 * _LONGEST_SHIFT
+
+
+class Settings(NamedTuple):
+    neighbours: int = 8  # a gaining move nearly always joins a city to one of so many
+    longest_kick: int = 50  # cities, so that the descent after it stays local
+    most_tabulated: int = 1000  # cities whose distances are stored, which takes quadratic memory
+    # Work is counted, not timed, so that a seed repeats. A unit is one city or rule passed over.
+    work_per_look: int = 500
+    work_per_city: int = 50_000  # in a slice, after which the DP gets its turn
+    least_work: int = 2_000_000
+    most_work: int = 20_000_000
+
+
+SETTINGS = Settings()
 
 
 class Agenda(NamedTuple):
@@ -46,8 +54,10 @@ class LatencySearch:
 
     def __init__(self, problem: Latency) -> None:
         circuit = self._circuit = _tabulated(circuit_of(problem.tsp))
-        self._near = np.ascontiguousarray(nearest_cities(circuit, _NEIGHBOURS))
-        self._work = min(max(_LEAST_WORK, _WORK_PER_CITY * circuit.size), _MOST_WORK)
+        self._near = np.ascontiguousarray(nearest_cities(circuit, SETTINGS.neighbours))
+        self._work = min(
+            max(SETTINGS.least_work, SETTINGS.work_per_city * circuit.size), SETTINGS.most_work
+        )
 
     def __call__(self, order: list[int], rng: np.random.Generator) -> list[int]:
         circuit = self._circuit
@@ -61,7 +71,7 @@ class LatencySearch:
 def _tabulated(circuit: Circuit) -> Circuit:
     """The circuit with its distances in a matrix, if that is small enough to pay."""
     cities = len(circuit.costs.table)
-    if not circuit.has_points or cities > _MOST_TABULATED:
+    if not circuit.has_points or cities > SETTINGS.most_tabulated:
         return circuit
     matrix = circuit.matrix(np.arange(cities))
     return replace(circuit, costs=circuit.costs._replace(kind=MATRIX, table=matrix))
@@ -90,7 +100,7 @@ def _iterate(
             node = agenda.stack[height]
             agenda.is_listed[node] = False
             move, is_wanted, checks = _gaining_move(route, near, node)
-        work -= _WORK_PER_LOOK + checks * rules
+        work -= SETTINGS.work_per_look + checks * rules
         if is_wanted:
             height = _list_cuts(agenda, height, route.nodes, move)
             make(route, move)
@@ -108,8 +118,8 @@ def _gaining_move(route: Route, near: Ints, node: int) -> tuple[Move, bool, int]
     for index in range(near.shape[1] + 1 if at else 0):
         # The route's end is near every city, since the last arcs weigh least.
         other = route.position[near[node, index]] if index < near.shape[1] else size
-        for way in range(_WAYS_TO_JOIN):
-            move = _joining(at, other, way)
+        for joining in range(_JOININGS):
+            move = _joining(at, other, joining)
             if 0 < move.first < move.middle < move.end <= size and gain(route, move) > rounding:
                 checks += 1
                 if keeps_rules(route, move):
@@ -118,9 +128,9 @@ def _gaining_move(route: Route, near: Ints, node: int) -> tuple[Move, bool, int]
 
 
 @inline_kernel
-def _joining(at: int, other: int, way: int) -> Move:
-    """One of the ways to make two positions neighbours. It may not fit the route."""
-    is_after, kind = way % 2, way // 2
+def _joining(at: int, other: int, joining: int) -> Move:
+    """One of the moves that make two positions neighbours. It may not fit the route."""
+    is_after, kind = joining % 2, joining // 2
     if kind == 0:  # 2-opt
         first = min(at, other) + is_after
         return Move(first, first + 1, first + abs(at - other), True, True)
@@ -135,7 +145,7 @@ def _joining(at: int, other: int, way: int) -> Move:
 
 @inline_kernel
 def _random_move(size: int, stream: Stream) -> Move:
-    longest = min(_LONGEST_KICK, size // 3)
+    longest = min(SETTINGS.longest_kick, size // 3)
     left, right = 1 + draw_below(stream, longest), 1 + draw_below(stream, longest)
     first, flips = 1 + draw_below(stream, size - left - right), draw_below(stream, 4)
     return Move(first, first + left, first + left + right, flips == 0, flips == 1)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from corridor_mip.compiling.jit import inline_kernel
 from corridor_mip.core.arrays import Ints
-from corridor_mip.core.jit import inline_kernel
 from corridor_mip.sequences.inputs import Jobs
 from corridor_mip.sequences.problems import WeightedTardiness
 

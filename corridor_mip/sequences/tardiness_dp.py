@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from corridor_mip.compiling.jit import lean_kernel
 from corridor_mip.core.arrays import Floats, Ints
 from corridor_mip.core.clock import Deadline
-from corridor_mip.core.jit import lean_kernel
 from corridor_mip.sequences.inputs import Jobs
 from corridor_mip.sequences.problems import WeightedTardiness
 from corridor_mip.sequences.tardiness import job_cost, jobs_in

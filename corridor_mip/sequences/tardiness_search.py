@@ -9,19 +9,24 @@ from typing import NamedTuple
 
 import numpy as np
 
+from corridor_mip.compiling.jit import inline_kernel, inner_kernel, lean_kernel
+from corridor_mip.compiling.random_numbers import Stream, draw_below, new_stream
 from corridor_mip.core.arrays import Floats, Ints
-from corridor_mip.core.jit import inline_kernel, inner_kernel, lean_kernel
-from corridor_mip.core.random_numbers import Stream, draw_below, new_stream
 from corridor_mip.sequences.inputs import Jobs
 from corridor_mip.sequences.problems import WeightedTardiness
 from corridor_mip.sequences.tardiness import job_cost, jobs_in
 
-_WINDOW = 150
-_DESCENTS_PER_SLICE = 40
-_SWAPS_PER_KICK = 6
-_KICKS_PER_WALK = 5  # before the search goes back to its best
-# Work is counted, not timed, so that a seed repeats. A unit is one job passed over.
-_WORK_PER_DESCENT = 20_000_000
+
+class Settings(NamedTuple):
+    window: int = 150  # jobs that are searched together, since a pass takes quadratic time
+    descents_per_slice: int = 40  # after which the DP gets its turn
+    swaps_per_kick: int = 6  # fewer are mostly undone by the next descent
+    kicks_per_walk: int = 5  # before the search goes back to its best
+    # Work is counted, not timed, so that a seed repeats. A unit is one job passed over.
+    work_per_descent: int = 20_000_000
+
+
+SETTINGS = Settings()
 
 
 class Schedule(NamedTuple):
@@ -40,13 +45,17 @@ class TardinessSearch:
     def __call__(self, start: list[int], rng: np.random.Generator) -> list[int]:
         size, order = self._problem.size, np.array(start)
         stream = new_stream(int(rng.integers(2**63)))
-        self._improve(order, 0, size, 1 if size > _WINDOW else _DESCENTS_PER_SLICE, stream)
-        if size > _WINDOW:
-            windows = min(math.ceil(size / _WINDOW), _DESCENTS_PER_SLICE)
+        self._improve(
+            order, 0, size, 1 if size > SETTINGS.window else SETTINGS.descents_per_slice, stream
+        )
+        if size > SETTINGS.window:
+            windows = min(math.ceil(size / SETTINGS.window), SETTINGS.descents_per_slice)
             # Drawn past both ends, so that the first and last jobs get their share of the windows.
-            firsts = rng.integers(size, size=windows) - _WINDOW // 2
-            for first in firsts.clip(0, size - _WINDOW):
-                self._improve(order, first, _WINDOW, _DESCENTS_PER_SLICE // windows, stream)
+            firsts = rng.integers(size, size=windows) - SETTINGS.window // 2
+            for first in firsts.clip(0, size - SETTINGS.window):
+                self._improve(
+                    order, first, SETTINGS.window, SETTINGS.descents_per_slice // windows, stream
+                )
         return order.tolist()
 
     def _improve(self, order: Ints, first: int, length: int, descents: int, stream: Stream) -> None:
@@ -70,9 +79,9 @@ def _iterate(schedule: Schedule, best: Ints, descents: int, stream: Stream) -> N
         if cost <= least:
             least = cost
             _copy(order, best)
-        elif descent % _KICKS_PER_WALK == 0:
+        elif descent % SETTINGS.kicks_per_walk == 0:
             _copy(best, order)
-        for _ in range(_SWAPS_PER_KICK):
+        for _ in range(SETTINGS.swaps_per_kick):
             a, b = draw_below(stream, len(order)), draw_below(stream, len(order))
             order[a], order[b] = order[b], order[a]
         _refresh(schedule)
@@ -82,7 +91,7 @@ def _iterate(schedule: Schedule, best: Ints, descents: int, stream: Stream) -> N
 def _descend(schedule: Schedule, at: int) -> None:
     """Go round the places from `at`, until a whole round finds no move or the work is spent."""
     order, size = schedule.order, len(schedule.order)
-    unchanged, work = 0, _WORK_PER_DESCENT
+    unchanged, work = 0, SETTINGS.work_per_descent
     while unchanged < size and work > 0:
         swap_gain, partner, work = _best_swap(schedule, at, work - 3 * size)
         insertion_gain, place = _best_insertion(schedule, at)

@@ -19,16 +19,14 @@ from scipy.sparse import csr_array
 
 from corridor_mip.core.arrays import Floats
 from corridor_mip.core.clock import Deadline
-from corridor_mip.core.processes import Child, connect_to_parent
+from corridor_mip.solver.answer import Answer
 from corridor_mip.solver.linear_model import LinearModel
+from corridor_mip.workers.processes import Child, connect_to_parent
 
 _OLDEST_RELEASE = (9, 15)
 _POLL_SECONDS = 0.01
-_SECONDS_TO_ANSWER = (
-    0.25  # a run ends so long before the deadline, since it answers only at its end
-)
-
-Reply = tuple[Floats | None, bool]  # the best values, and whether the search came to its end
+# A run ends so long before the deadline, since it answers only at its end.
+_SECONDS_TO_ANSWER = 0.25
 
 
 class Request(NamedTuple):
@@ -66,11 +64,11 @@ class CpSat:
     def can_answer(self, deadline: Deadline) -> bool:
         return self.failure is None and deadline.remaining() > _SECONDS_TO_ANSWER
 
-    def solve(self, request: Request, deadline: Deadline) -> Reply:
-        """At the deadline the process is ended, with no reply."""
+    def solve(self, request: Request, deadline: Deadline) -> Answer:
+        """At the deadline the process is ended, and what it had is lost."""
         seconds_left = deadline.remaining() - _SECONDS_TO_ANSWER
         if not self.can_answer(deadline) or (child := self._borrow()) is None:
-            return None, False
+            return Answer("stopped")
         child.outbox.put((request, time.time() + seconds_left))  # a clock that both can read
         while not deadline.has_passed():
             with suppress(Empty):
@@ -81,7 +79,7 @@ class CpSat:
                 self._idle.append(child)
                 return reply
         child.end()
-        return None, False
+        return Answer("stopped")
 
     def close(self) -> None:
         with self._lock:
@@ -103,7 +101,7 @@ class CpSat:
             return self._all[-1]
 
 
-def _reply_to(request: Request, last_moment: float) -> Reply:
+def _reply_to(request: Request, last_moment: float) -> Answer:
     from ortools.linear_solver.python import model_builder_helper as ortools
 
     model, rows = request.model, request.model.rows
@@ -124,7 +122,9 @@ def _reply_to(request: Request, last_moment: float) -> Reply:
     )
     solver.solve(builder)
     values = np.array(solver.variable_values()) if solver.has_solution() else None
-    return values, solver.status().name in ("OPTIMAL", "INFEASIBLE", "MODEL_INVALID")
+    if solver.status().name in ("INFEASIBLE", "MODEL_INVALID"):
+        return Answer("no solution found")
+    return Answer("optimal" if solver.status().name == "OPTIMAL" else "stopped", values)
 
 
 def _serve() -> None:

@@ -10,28 +10,27 @@ from typing import Any
 import highspy
 import numpy as np
 
-from corridor_mip.core.arrays import Floats, Ints
+from corridor_mip.core.arrays import Floats
 from corridor_mip.core.clock import Deadline
-from corridor_mip.solver.highs import QUICK_PRESOLVE, model_in, reset_scheduler
-from corridor_mip.solver.linear_model import LinearModel
+from corridor_mip.solver.highs import QUICK_PRESOLVE
+from corridor_mip.solver.linear_model import LinearModel, Rows
+from corridor_mip.solver.loading import LoadedModel, reset_scheduler
 
-_ROWWISE, _MINIMISE = 2, 1
 
-
-class Presolved:
+class Presolved(LoadedModel):
     """`model` is smaller than the one given; None if presolve finds that infeasible, or fails."""
 
     def __init__(self, model: LinearModel, deadline: Deadline) -> None:
-        self._highs = _loaded(model, is_mip=True)
-        self._highs.setOptionValue("presolve_rule_off", QUICK_PRESOLVE["presolve_rule_off"])
-        self._highs.setOptionValue("time_limit", deadline.remaining())
+        super().__init__(model, QUICK_PRESOLVE)
+        self.set_integers(model.is_integer)
+        self._set_deadline(deadline)
         with _own_scheduler():
             self._highs.presolve()
         status = self._highs.getModelPresolveStatus().name
         self._is_reduced = status in ("kReduced", "kReducedToEmpty")
         self.model = model if status == "kNotReduced" else None
         if self._is_reduced:
-            self.model = model_in(self._highs.getPresolvedLp())
+            self.model = _model_in(self._highs.getPresolvedLp())
 
     def restored(self, values: Floats) -> Floats:
         """A solution of the smaller model, in the variables of the one given."""
@@ -44,8 +43,8 @@ class Presolved:
         return np.array(self._highs.getSolution().col_value)
 
 
-class WarmLP:
-    """A model's LP relaxation. Each solve starts from the basis of the last.
+class DivingLP(LoadedModel):
+    """A model's LP relaxation. Each solve starts from the basis of the last, and may well fail.
 
     Attributes
     ----------
@@ -56,19 +55,14 @@ class WarmLP:
     """
 
     def __init__(self, model: LinearModel) -> None:
-        self._highs = _loaded(model, is_mip=False)
+        super().__init__(model)
         self._size = len(model.costs) + len(model.rows.lower)
         self.values, self.work = np.zeros(0), 0.0
-
-    def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
-        self._highs.changeColsBounds(
-            len(columns), columns.astype(np.int32), lower[columns], upper[columns]
-        )
 
     def solve(self, deadline: Deadline) -> bool:
         """Whether it found an optimum."""
         highs = self._highs
-        highs.setOptionValue("time_limit", highs.getRunTime() + deadline.remaining())
+        self._set_deadline(deadline)
         with _own_scheduler():
             highs.run()
         self.work = 5 * self._size * (5 + highs.getInfoValue("simplex_iteration_count")[1])
@@ -78,21 +72,27 @@ class WarmLP:
         return True
 
 
-def _loaded(model: LinearModel, is_mip: bool) -> Any:
-    highs, rows = highspy.Highs(), model.rows
-    highs.setOptionValue("output_flag", False)
-    highs.setOptionValue("threads", 1)
-    highs.passModel(
-        *(len(model.costs), len(rows.lower), len(rows.columns), _ROWWISE, _MINIMISE, model.offset),
-        *(model.costs, model.lower, model.upper, rows.lower, rows.upper),
-        *(
-            rows.starts,
-            rows.columns,
-            rows.coefficients,
-            (model.is_integer & is_mip).astype(np.int32),
-        ),
-    )
-    return highs
+def _model_in(lp: Any) -> LinearModel:
+    """The arrays of one of HiGHS's own models, as it stands: its sense is ignored."""
+    matrix, count = lp.a_matrix_, lp.num_col_
+    is_by_columns = matrix.format_ == highspy.MatrixFormat.kColwise
+    # Presolve can leave the arrays longer than the model.
+    starts = np.array(matrix.start_, np.int64)[: 1 + (count if is_by_columns else lp.num_row_)]
+    indices = np.array(matrix.index_, np.int64)[: starts[-1]]
+    coefficients = np.array(matrix.value_, float)[: starts[-1]]
+    if is_by_columns:
+        order, lengths = indices.argsort(kind="stable"), np.bincount(indices, minlength=lp.num_row_)
+        indices, coefficients = (
+            np.repeat(np.arange(count), np.diff(starts))[order],
+            coefficients[order],
+        )
+        starts = np.concatenate([[0], lengths.cumsum()])
+    limits = np.array(lp.row_lower_, float), np.array(lp.row_upper_, float)
+    bounds = np.array(lp.col_lower_, float), np.array(lp.col_upper_, float)
+    kinds = np.array([*map(int, lp.integrality_)] or [0] * count)[:count]
+    is_integer = kinds == int(highspy.HighsVarType.kInteger)
+    rows = Rows(*limits, starts, indices, coefficients)
+    return LinearModel(np.array(lp.col_cost_, float), lp.offset_, *bounds, is_integer, rows)
 
 
 @contextmanager

@@ -7,11 +7,12 @@ import numpy as np
 
 from corridor_mip.core.arrays import Floats
 from corridor_mip.core.clock import Deadline
+from corridor_mip.solver.answer import Answer
 from corridor_mip.solver.conditioning import conditioned, loosened, with_guessed_big_ms
-from corridor_mip.solver.highs import STRICT, Exchange, Options
+from corridor_mip.solver.highs import STRICT, Exchange
 from corridor_mip.solver.leaks import branches_on_leak, with_integers_fixed
 from corridor_mip.solver.linear_model import LinearModel
-from corridor_mip.solver.proof import Answer
+from corridor_mip.solver.loading import Options
 from corridor_mip.solver.search import ConditionedSolver
 from corridor_mip.solver.units import Units
 

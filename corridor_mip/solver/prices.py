@@ -20,10 +20,7 @@ def prices_at(model: LinearModel, optimum: Floats, deadline: Deadline) -> Prices
     """For the rows as they are written, which a search rescales. None if HiGHS gives none."""
     for form in filter(None, [model, loosened(model)]):
         with suppress(CorridorError):  # it refuses coefficients from 1e15 on
-            highs = Highs()
-            highs.add_columns(form.costs, form.lower, form.upper)
-            highs.add_rows(form.rows)
-            outcome = highs.solve(deadline, start=optimum)
-            if outcome.duals is not None and outcome.reduced_costs is not None:
-                return Prices(outcome.duals, outcome.reduced_costs)
+            answer = Highs(form).solve(deadline, start=optimum)
+            if answer.duals is not None and answer.reduced_costs is not None:
+                return Prices(answer.duals, answer.reduced_costs)
     return None

@@ -12,11 +12,12 @@ from queue import Empty
 
 from corridor_mip.core.arrays import Floats
 from corridor_mip.core.clock import Deadline
-from corridor_mip.core.processes import Child, connect_to_parent
-from corridor_mip.solver.highs import Exchange, Options
+from corridor_mip.solver.answer import Answer
+from corridor_mip.solver.highs import Exchange
 from corridor_mip.solver.linear_model import LinearModel
-from corridor_mip.solver.proof import Answer
+from corridor_mip.solver.loading import Options
 from corridor_mip.solver.verdict import solve_to_verdict
+from corridor_mip.workers.processes import Child, connect_to_parent
 
 CAN_PAUSE = hasattr(signal, "SIGSTOP")
 

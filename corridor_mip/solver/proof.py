@@ -6,14 +6,14 @@ problem's own data, meets that bound: exactly if values are whole, and else with
 """
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import replace
 
 import numpy as np
 
 from corridor_mip.core.arrays import LARGEST_EXACT_INTEGER, Floats
 from corridor_mip.core.precision import EPSILON, PROOF_TOLERANCE
+from corridor_mip.solver.answer import Answer
 from corridor_mip.solver.conditioning import LARGEST_VALUE
-from corridor_mip.solver.highs import Outcome, Status
 from corridor_mip.solver.linear_model import LinearModel
 from corridor_mip.solver.objective import Objective
 
@@ -24,66 +24,36 @@ _ERROR_PER_COST, _ERROR_PER_SUM = 1e-12, 2.0**-46
 _OUR_ROUNDING = 8 * EPSILON
 
 
-@dataclass(frozen=True)
-class Answer:
-    """The end of a solve, with no more claimed than is proved.
-
-    Attributes
-    ----------
-    status
-        "infeasible" is a proof. "optimal" says only that HiGHS finished: ask `proves`.
-    values, found
-        The best solution, if any, and others that were met. HiGHS has not checked them exactly.
-    bound
-        No solution is better. It is infinitely weak if nothing is known.
-    estimate
-        HiGHS's own figure for that bound, for display.
-    """
-
-    status: Status
-    values: Floats | None = None
-    bound: float = -math.inf
-    tolerance: float = 0.0
-    estimate: float = -math.inf
-    nodes: int = 0
-    found: list[Floats] = field(default_factory=list)
-
-    def proves(self, objective: float) -> bool:
-        """Whether a checked solution of this value is best. One that beats the bound refutes it."""
-        return math.isfinite(objective) and abs(objective - self.bound) <= self.tolerance
+def with_proofs(answer: Answer, model: LinearModel, objective: Objective, is_whole: bool) -> Answer:
+    """What HiGHS's own answer proves, on the well-scaled `model` with the costs of `objective`."""
+    if answer.status == "no solution found":
+        return Answer("infeasible", bound=math.inf, nodes=answer.nodes)
+    bound = _trusted_bound(answer, model, objective, is_whole) + model.offset
+    return replace(unscaled(answer, model, objective), bound=bound)
 
 
-def answer_of(outcome: Outcome, model: LinearModel, objective: Objective, is_whole: bool) -> Answer:
-    """What a run on the well-scaled `model`, with the costs of `objective`, proves."""
-    if outcome.status == "infeasible":
-        return Answer("infeasible", bound=math.inf, nodes=outcome.nodes)
-    return Answer(
-        outcome.status,
-        outcome.values,
-        bound=_trusted_bound(outcome, model, objective, is_whole) + model.offset,
-        estimate=outcome.bound / objective.scale + objective.constant + model.offset,
-        nodes=outcome.nodes,
-        found=outcome.found,
-    )
+def unscaled(answer: Answer, model: LinearModel, objective: Objective) -> Answer:
+    """HiGHS's own answer, with its estimate in the model's costs."""
+    estimate = answer.estimate / objective.scale + objective.constant + model.offset
+    return replace(answer, estimate=estimate)
 
 
 def _trusted_bound(
-    outcome: Outcome, model: LinearModel, objective: Objective, is_whole: bool
+    answer: Answer, model: LinearModel, objective: Objective, is_whole: bool
 ) -> float:
-    values = None if outcome.values is None else model.rounded(outcome.values)
-    claimed = outcome.bound / objective.scale
+    values = None if answer.values is None else model.rounded(answer.values)
+    claimed = answer.estimate / objective.scale
     if values is not None and np.abs(values).max(initial=0.0) > LARGEST_VALUE:
         return -math.inf
     size = max(abs(claimed), 0.0 if values is None else np.abs(objective.costs * values).sum())
-    optimum = values if outcome.status == "optimal" else None
+    optimum = values if answer.status == "optimal" else None
     bound = claimed - _solver_error(model, objective, size, optimum)
     if not math.isfinite(bound):
         return -math.inf
     size += abs(objective.constant)
     is_whole = is_whole and size < LARGEST_EXACT_INTEGER / 2
-    if (
-        is_whole and objective.constant % 1 == 0
-    ):  # added last, so that it cannot round the error away
+    if is_whole and objective.constant % 1 == 0:
+        # The constant is added last, so that it cannot round the error away.
         bound = math.ceil(bound) + objective.constant
     else:
         bound += objective.constant - _OUR_ROUNDING * size

@@ -17,10 +17,10 @@ import pulp
 from corridor_mip.core.arrays import Floats, Ints
 from corridor_mip.core.clock import Deadline
 from corridor_mip.core.errors import InputError
-from corridor_mip.solver.highs import Options
+from corridor_mip.solver.answer import Answer
 from corridor_mip.solver.linear_model import LinearModel, NamedModel, Rows
+from corridor_mip.solver.loading import Options
 from corridor_mip.solver.model_solver import ModelSolver
-from corridor_mip.solver.proof import Answer
 
 Terms = Iterable[tuple[pulp.LpVariable, float]]
 

@@ -4,9 +4,8 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-import highspy
-
 from corridor_mip.core.errors import InputError
+from corridor_mip.solver.loading import LoadedModel
 
 # By HiGHS's name: ours, and how to read its value from text.
 _SETTINGS = {
@@ -23,7 +22,7 @@ _NAME_AND_VALUE = re.compile(r"[\s-]*([^\s=]*)[\s=]*(.*)", re.DOTALL)
 def require_highs_options(options: Mapping[str, Any]) -> None:
     """A keyword that HiGHS does not know is a slip of the pen."""
     for name in options:
-        if not _is_known(name):
+        if not LoadedModel().knows_option(name):
             raise InputError(f"{name} is neither an argument of this solver nor an option of HiGHS")
 
 
@@ -50,9 +49,3 @@ def _pairs_in(options: Any) -> Iterable[tuple[str, Any]]:
         raise InputError(f"options must be a list of texts or a dict, not {options!r:.60}")
     texts = (" ".join(map(str, e)) if isinstance(e, tuple | list) else str(e) for e in entries)
     return [(found[1], found[2]) for text in texts if (found := _NAME_AND_VALUE.match(text))]
-
-
-def _is_known(name: str) -> bool:
-    highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
-    return bool(highs.getOptionType(name)[0] == highspy.HighsStatus.kOk)

@@ -7,11 +7,13 @@ import numpy as np
 
 from corridor_mip.core.arrays import Bools, Floats
 from corridor_mip.core.clock import Deadline
+from corridor_mip.solver.answer import Answer
 from corridor_mip.solver.conditioning import conditioned, is_well_scaled
-from corridor_mip.solver.highs import Exchange, Highs, Options, Outcome
+from corridor_mip.solver.highs import Exchange, Highs
 from corridor_mip.solver.linear_model import LinearModel, Rows
+from corridor_mip.solver.loading import Options
 from corridor_mip.solver.objective import Objective, objective_of
-from corridor_mip.solver.proof import Answer, answer_of, tolerance_at
+from corridor_mip.solver.proof import tolerance_at, unscaled, with_proofs
 
 _MOST_CAPS = 6
 # Capping has to lower the largest cost this many times to be worth another run, or a first one.
@@ -43,10 +45,11 @@ class ConditionedSolver:
         self._is_whole = has_whole_optimum or model.has_whole_costs
         self.is_trusted = is_well_scaled(model)
         self._added: list[Rows] = []
-        self._highs, self._loaded_objective = Highs(options), self._objective
-        costs = self._objective.costs * self._objective.scale
-        self._highs.add_columns(costs, model.lower, model.upper)
-        self._highs.add_rows(model.rows)
+        costs, self._loaded_objective = (
+            self._objective.costs * self._objective.scale,
+            self._objective,
+        )
+        self._highs = Highs(replace(model, costs=costs), options)
 
     def add_rows(self, rows: Rows) -> None:
         """The rows must be well scaled. HiGHS keeps its basis."""
@@ -55,7 +58,9 @@ class ConditionedSolver:
 
     def relax(self, deadline: Deadline) -> Answer:
         """Solve the LP relaxation."""
-        return self._relax(deadline)[0]
+        self._set_objective(self._objective)
+        relaxed = replace(self.model, is_integer=np.zeros_like(self.model.is_integer))
+        return self._weighed(self._highs.solve(deadline), relaxed, self._objective)
 
     def solve(self, deadline: Deadline, start: Floats | None = None) -> Answer:
         """Solve the model. NaN in `start` means unknown, and HiGHS completes it."""
@@ -81,15 +86,15 @@ class ConditionedSolver:
         A variable whose reduced cost exceeds the gap between the relaxation and some solution
         keeps its value in any better one. A first solve, on the few cheapest, finds that solution.
         """
-        relaxed, outcome = self._relax(deadline)
+        relaxed = self.relax(deadline)
         model, scale, values = self.model, self._objective.scale, relaxed.values
-        if outcome.reduced_costs is None or values is None or not self.is_trusted:
+        if relaxed.reduced_costs is None or values is None or not self.is_trusted:
             return self.solve(deadline, start)
         is_whole = np.abs(values - model.rounded(values)) < 1e-9
         if is_whole.all() and relaxed.proves(model.value_at(values)):
             return self._with_markers_apart(relaxed, deadline)
         is_at_bound = model.is_integer & ((values == model.lower) | (values == model.upper))
-        penalties = np.abs(outcome.reduced_costs) * is_at_bound
+        penalties = np.abs(relaxed.reduced_costs) * is_at_bound
 
         def solve_within(slack: float, start: Floats | None) -> Answer:
             answer = self._solve_fixing(penalties > slack + _MARGIN, values, deadline, start)
@@ -107,16 +112,10 @@ class ConditionedSolver:
         gap += 4 * scale * math.ulp(relaxed.estimate)
         return self._better(first, solve_within(gap, first.values))
 
-    def _relax(self, deadline: Deadline) -> tuple[Answer, Outcome]:
-        self._set_objective(self._objective)
-        outcome = self._highs.solve(deadline)
-        relaxed = replace(self.model, is_integer=np.zeros_like(self.model.is_integer))
-        return self._answer(outcome, relaxed, self._objective), outcome
-
     def _run(self, objective: Objective, deadline: Deadline, start: Floats | None) -> Answer:
         self._set_objective(objective)
-        outcome = self._highs.solve(deadline, self.model.is_integer, start, self._relay(objective))
-        return self._answer(outcome, self.model, objective)
+        answer = self._highs.solve(deadline, self.model.is_integer, start, self._relay(objective))
+        return self._weighed(answer, self.model, objective)
 
     def _relay(self, objective: Objective) -> Exchange | None:
         """The exchange, with HiGHS's own bounds turned into proved ones."""
@@ -127,8 +126,8 @@ class ConditionedSolver:
         def take_bound(bound: float, nodes: int) -> None:
             nonlocal latest
             if (bound, nodes > 0) != latest:  # HiGHS calls at every node
-                latest, outcome = (bound, nodes > 0), Outcome("stopped", bound=bound)
-                answer = self._answer(outcome, self.model, objective)
+                latest = bound, nodes > 0
+                answer = self._weighed(Answer("stopped", estimate=bound), self.model, objective)
                 exchange.take_bound(answer.bound, nodes)
 
         return exchange._replace(take_bound=take_bound)
@@ -138,11 +137,11 @@ class ConditionedSolver:
             self._loaded_objective = objective
             self._highs.set_costs(objective.costs * objective.scale)
 
-    def _answer(self, outcome: Outcome, model: LinearModel, objective: Objective) -> Answer:
-        answer = answer_of(outcome, model, objective, self._is_whole)
-        if not self.is_trusted:
-            status = "no solution found" if answer.status == "infeasible" else answer.status
-            answer = replace(answer, status=status, bound=-math.inf)
+    def _weighed(self, answer: Answer, model: LinearModel, objective: Objective) -> Answer:
+        if self.is_trusted:
+            answer = with_proofs(answer, model, objective, self._is_whole)
+        else:
+            answer = unscaled(answer, model, objective)
         return self._with_tolerance(answer, model)
 
     def _with_tolerance(self, answer: Answer, model: LinearModel) -> Answer:

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from corridor_mip.core.arrays import Floats
+from corridor_mip.solver.answer import Answer
 from corridor_mip.solver.conditioning import is_well_scaled
 from corridor_mip.solver.highs import Exchange
 from corridor_mip.solver.linear_model import LinearModel
-from corridor_mip.solver.proof import Answer
 
 # A larger unit than this needs would only widen HiGHS's tolerances, in the user's terms.
 _COMFORTABLE_QUANTITY = 2.0**17

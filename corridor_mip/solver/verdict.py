@@ -6,11 +6,12 @@ import numpy as np
 
 from corridor_mip.core.arrays import Floats
 from corridor_mip.core.clock import Deadline
+from corridor_mip.solver.answer import Answer
 from corridor_mip.solver.conditioning import WIDEST_ROW
-from corridor_mip.solver.highs import Exchange, Options
+from corridor_mip.solver.highs import Exchange
 from corridor_mip.solver.linear_model import LinearModel
+from corridor_mip.solver.loading import Options
 from corridor_mip.solver.model_solver import ModelSolver
-from corridor_mip.solver.proof import Answer
 
 
 def solve_to_verdict(

@@ -11,15 +11,13 @@ import numpy as np
 from corridor_mip.core import clock
 from corridor_mip.core.arrays import Bools, Floats, Ints
 from corridor_mip.core.clock import Deadline
-from corridor_mip.solver.highs import reset_scheduler
+from corridor_mip.solver.loading import LoadedModel, Options, reset_scheduler
 
 Value = TypeVar("Value")
 Basis = Any
 
 _DEVEX = 1
-_OPTIONS = {
-    "output_flag": False,
-    "threads": 1,
+_OPTIONS: Options = {
     "presolve": "off",  # which would discard the basis
     "simplex_scale_strategy": 0,
     "simplex_dual_edge_weight_strategy": _DEVEX,  # exact weights cost as much as they save
@@ -29,14 +27,6 @@ _POLL_SECONDS = 0.02
 _STATUS = highspy.HighsModelStatus
 
 
-class Sparse(NamedTuple):
-    """Rows or columns of a matrix: number i has the entries from ``starts[i]`` on."""
-
-    starts: Ints
-    indices: Ints
-    coefficients: Floats
-
-
 class Vertex(NamedTuple):
     objective: float
     values: Floats
@@ -44,19 +34,11 @@ class Vertex(NamedTuple):
     duals: Floats
 
 
-class WarmLP:
-    """A minimisation whose solves start from the last basis. Use it within `run_aside`."""
+class WarmLP(LoadedModel):
+    """Its solves start from the last basis. Use it within `run_aside`."""
 
     def __init__(self) -> None:
-        self._highs = highspy.Highs()
-        for name, value in _OPTIONS.items():
-            self._highs.setOptionValue(name, value)
-
-    def add_columns(self, costs: Floats, lower: Floats, upper: Floats, columns: Sparse) -> None:
-        self._highs.addCols(len(costs), costs, lower, upper, *_packed(columns))
-
-    def add_rows(self, lower: Floats, upper: Floats, rows: Sparse) -> None:
-        self._highs.addRows(len(lower), lower, upper, *_packed(rows))
+        super().__init__(options=_OPTIONS)
 
     def delete_columns(self, columns: Ints) -> None:
         self._highs.deleteCols(len(columns), columns.astype(np.int32))
@@ -105,14 +87,9 @@ class WarmLP:
     def _run(self, pivots: int, deadline: Deadline) -> Any:
         highs = self._highs
         highs.setOptionValue("simplex_iteration_limit", pivots)
-        highs.setOptionValue("time_limit", highs.getRunTime() + deadline.remaining())
+        self._set_deadline(deadline)
         highs.run()
         return highs.getModelStatus()
-
-
-def _packed(matrix: Sparse) -> tuple[Any, ...]:
-    starts, indices = matrix.starts[:-1].astype(np.int32), matrix.indices.astype(np.int32)
-    return len(indices), starts, indices, matrix.coefficients
 
 
 def run_aside(task: Callable[[], Value], deadline: Deadline) -> Value:

@@ -6,7 +6,6 @@ from corridor_mip.core import clock
 from corridor_mip.core.family import Family
 from corridor_mip.core.method import DEFAULT_MEMORY_LIMIT
 from corridor_mip.core.search import Search
-from corridor_mip.core.workers import Workers
 from corridor_mip.tours.auto.shared_addresses import addresses_of, search_by_address
 from corridor_mip.tours.corridors.allowed_arcs import TourCorridor
 from corridor_mip.tours.corridors.arc_corridor import ArcCorridor
@@ -68,6 +67,7 @@ def _start_and_search(search: Search) -> None:
 
 
 def _auto(search: Search) -> None:
+    """Pick the plan. Each is imported only now, so that other methods need not wait for it."""
     tsp, circuit = search.problem, circuit_of(search.problem)
     if search.should_stop():
         return
@@ -88,10 +88,9 @@ def _auto(search: Search) -> None:
         search_with_conditions(search)
     else:
         with clock.paused():
-            from corridor_mip.tours.auto.plan import Plan
+            from corridor_mip.tours.auto.plain import search_plain_route
 
-        with Workers(search) as workers:
-            Plan(search, workers).run()
+        search_plain_route(search)
 
 
 def _most_tiny(circuit: Circuit) -> int:

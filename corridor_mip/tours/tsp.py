@@ -208,6 +208,8 @@ class TSP(RouteProblem):
 
         Parameters
         ----------
+        graph
+            Any kind of networkx graph. Of parallel edges, the cheapest counts.
         weight
             The attribute that holds each edge's cost. As in networkx, None counts each edge as 1,
             and a function gets an edge's two ends and its attributes.

@@ -7,7 +7,7 @@ import pytest
 from corridor_mip.core import clock
 from corridor_mip.core.search import Search
 from corridor_mip.core.stopping import Limits
-from corridor_mip.core.workers import Workers
+from corridor_mip.workers.pool import Workers
 
 
 @pytest.fixture

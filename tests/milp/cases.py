@@ -9,8 +9,8 @@ import pulp
 
 import corridor_mip as cm
 from corridor_mip.core.clock import Deadline
-from corridor_mip.milp.heuristics.budget import Budget
 from corridor_mip.milp.problem.sparse_model import sparse_model_of
+from corridor_mip.workers.budget import Budget
 
 _FAR = 1e7  # a box around the continuous variables; an optimum on it means "unbounded"
 _CONTINUOUS_BOUNDS = [(0, None), (None, None), (-2, 3.5), (None, 4), (0, 6)]
@@ -175,4 +175,4 @@ def arrays_of(model):
 
 def counted(seconds):
     """A budget of work, which does not depend on the machine."""
-    return Budget(Deadline(), seconds, is_repeatable=True)
+    return Budget(Deadline(), seconds, is_counted=True)

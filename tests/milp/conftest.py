@@ -1,9 +1,10 @@
 import pytest
 
-from corridor_mip.milp.auto import whole_model
+from corridor_mip.milp.auto.jobs import highs
 
 
 @pytest.fixture
 def corridors_alone(monkeypatch):
-    monkeypatch.setattr(whole_model.WholeModel, "try_first", lambda *_: None)
-    monkeypatch.setattr(whole_model.WholeModel, "keep_up", lambda *_, **__: None)
+    monkeypatch.setattr(highs, "try_first", lambda *_: None)
+    for job in (highs.HighsInProcess, highs.HighsInThread):
+        monkeypatch.setattr(job, "is_ready", lambda _: False)

@@ -16,10 +16,10 @@ import pytest
 import corridor_mip as cm
 from corridor_mip.core import clock
 from corridor_mip.core.clock import Deadline
-from corridor_mip.milp.auto import first_solution, kernels, plan, whole_model
+from corridor_mip.milp.auto import kernels, whole_model
 from corridor_mip.milp.auto.groups import groupings_by_name
-from corridor_mip.milp.auto.tally import Tally
-from corridor_mip.milp.auto.ways import WAYS, View
+from corridor_mip.milp.auto.jobs import first_solution, highs
+from corridor_mip.milp.auto.neighbourhoods import NEIGHBOURHOODS, View
 from corridor_mip.solver import process
 from tests.milp.cases import (
     STRUCTURED,
@@ -29,6 +29,7 @@ from tests.milp.cases import (
     lot_sizing,
     market_split,
 )
+from tests.settings import change
 
 
 @pytest.fixture
@@ -40,8 +41,8 @@ def processes(monkeypatch):
         started.append(start(*arguments))
         return started[-1]
 
-    monkeypatch.setattr(whole_model, "_SMALL", 0)
-    monkeypatch.setattr(whole_model, "SolverProcess", record)
+    change(monkeypatch, highs, small_entries=0)
+    monkeypatch.setattr(highs, "SolverProcess", record)
     return started
 
 
@@ -60,7 +61,7 @@ def test_the_corridors_alone_reach_the_optimum_and_claim_nothing(build, corridor
 
 
 @pytest.mark.parametrize("build", STRUCTURED)
-def test_the_rough_lp_gives_a_bound_when_highs_has_none(build, corridors_alone):
+def test_pdhg_gives_a_bound_when_highs_has_none(build, corridors_alone):
     relaxed = build()
     relaxed.solve(pulp.HiGHS(mip=False, msg=False))
     bound = cm.solve(build(), max_iterations=6, workers=1).bound
@@ -132,8 +133,7 @@ def test_a_process_takes_an_offer_and_can_be_paused():
 
 
 def test_the_process_is_paused_once_it_has_had_its_share(processes, monkeypatch):
-    monkeypatch.setattr(plan, "_OPENING_SECONDS", 0.0)
-    monkeypatch.setattr(plan, "_OPENING_SHARE", 0.0)
+    change(monkeypatch, highs, opening_seconds=0.0, opening_share=0.0)
     result = cm.solve(
         market_split(), workers=2, time_limit=30, stop=lambda _: processes[0].is_paused
     )
@@ -175,7 +175,9 @@ def test_what_python_prints_as_it_starts_does_not_break_the_pipe(
 
 def test_one_worker_runs_the_heuristics_where_a_process_cannot_be_paused(processes, monkeypatch):
     monkeypatch.setattr(process, "CAN_PAUSE", False)
-    result = cm.solve(market_split(), workers=1, time_limit=60, stop=lambda s: s.source in WAYS)
+    result = cm.solve(
+        market_split(), workers=1, time_limit=60, stop=lambda s: s.source in NEIGHBOURHOODS
+    )
     assert result.stop_reason == "stop_rule"
 
 
@@ -246,12 +248,12 @@ def test_given_groups_are_freed_whole_and_tried_first(corridors_alone):
     milp = cm.MILP(lot_sizing(), groups=periods)
     _, model = arrays_of(lot_sizing())
     view = View(model, np.random.default_rng(0), np.zeros(120), groups=milp._groups)
-    is_free = WAYS["groups"].choose(view, 0.25)
+    is_free = NEIGHBOURHOODS["groups"].choose(view, 0.25)
     assert sorted(is_free[group].sum() for group in milp._groups) == [0] * 6 + [5] * 2
     assert "groups" in [entry.source for entry in cm.solve(milp, max_iterations=3).history]
 
 
-@pytest.mark.parametrize("name", WAYS)
+@pytest.mark.parametrize("name", NEIGHBOURHOODS)
 def test_a_larger_share_frees_more(name):
     milp, model = arrays_of(lot_sizing(6, 12))
     values, rng = milp._values_of(cm.solve(milp, "mip", max_iterations=0)), np.random.default_rng(0)
@@ -259,7 +261,9 @@ def test_a_larger_share_frees_more(name):
     noise = rng.random((2, len(values)))
     view = View(model, rng, values, [values[::-1]], *noise, groupings[0], groupings)
     small, large = (
-        np.mean([WAYS[name].choose(view, share)[model.is_integer].mean() for _ in range(10)])
+        np.mean(
+            [NEIGHBOURHOODS[name].choose(view, share)[model.is_integer].mean() for _ in range(10)]
+        )
         for share in (0.2, 0.8)
     )
     assert 0 < small < large - 0.2
@@ -275,13 +279,3 @@ def test_names_suggest_groups_in_the_order_of_their_index():
     assert sorted(group.tolist() for group in by_item) == np.arange(12).reshape(3, 4).tolist()
     assert [group.tolist() for group in by_period] == [[2, 6, 10], [1, 5, 9], [0, 4, 8], [3, 7, 11]]
     assert groupings_by_name([f"x{column}" for column in range(12)], np.ones(12, bool)) == []
-
-
-def test_time_goes_to_the_kind_that_gains_and_some_to_the_rest():
-    tally, seconds = Tally(np.random.default_rng(0)), {"slow": 0, "good": 0, "idle": 0}
-    for _ in range(600):
-        kind = tally.draw(list(seconds))
-        used = 5 if kind == "slow" else 1
-        seconds[kind] += used
-        tally.note(kind, gain=float(kind != "idle"), seconds=used)
-    assert seconds["good"] > 2 * seconds["slow"] > seconds["idle"] > 1

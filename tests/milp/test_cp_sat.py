@@ -8,10 +8,12 @@ import pytest
 
 import corridor_mip as cm
 from corridor_mip.core.clock import Deadline
-from corridor_mip.milp.auto import first_solution, tally
+from corridor_mip.milp.auto.jobs import first_solution
 from corridor_mip.milp.heuristics.by_cp_sat import from_cp_sat, suits_cp_sat
 from corridor_mip.solver import cp_sat
 from corridor_mip.solver.cp_sat import CpSat, Request
+from corridor_mip.workers import bandit
+from corridor_mip.workers.budget import Budget
 from tests.milp.cases import (
     arrays_of,
     assignment,
@@ -36,9 +38,9 @@ def have_ended(children):
 
 
 def prefer(monkeypatch, name):
-    draw = tally.Tally.draw
+    draw = bandit.Bandit.draw
     monkeypatch.setattr(
-        tally.Tally, "draw", lambda self, kinds: draw(self, [name] if name in kinds else kinds)
+        bandit.Bandit, "draw", lambda self, kinds: draw(self, [name] if name in kinds else kinds)
     )
 
 
@@ -47,9 +49,10 @@ def test_one_process_answers_request_after_request(children):
     solver = CpSat()
     for build in (covering, assignment):
         milp = cm.MILP(build())
-        values, is_finished = solver.solve(Request(milp._model, None, 60, "", 0), Deadline())
-        assert is_finished
-        assert milp.objective(milp._dict_of(values)) == by_plain_highs(build())
+        answer = solver.solve(Request(milp._model, None, 60, "", 0), Deadline())
+        assert answer.is_finished
+        assert answer.bound == -np.inf
+        assert milp.objective(milp._dict_of(answer.values)) == by_plain_highs(build())
     solver.close()
     assert len(children) == 1
     assert have_ended(children)
@@ -60,7 +63,7 @@ def test_a_deadline_that_is_cancelled_ends_the_process(children):
     solver, deadline = CpSat(), Deadline()
     threading.Timer(0.5, deadline.cancel).start()
     request = Request(cm.MILP(market_split())._model, None, 600, "", 0)
-    assert solver.solve(request, deadline) == (None, False)
+    assert solver.solve(request, deadline).status == "stopped"
     assert have_ended(children)
     assert solver.failure is None
 
@@ -90,7 +93,9 @@ def test_it_finds_a_first_solution_with_the_best_continuous_values(corridors_alo
 def test_its_attempts_end_if_its_grid_holds_no_solution():
     _, model = arrays_of(covering())
     solver = CpSat()
-    attempts = from_cp_sat(solver, model._replace(upper=model.lower), Deadline(), 0)
+    attempts = from_cp_sat(
+        solver, model._replace(upper=model.lower), Budget(Deadline(), 60, False), 0
+    )
     assert next(attempts, "ended") == "ended"
     assert solver.failure is None
     solver.close()
@@ -103,7 +108,7 @@ def test_its_attempts_are_called_off_by_the_first_solution(corridors_alone, monk
         first_solution, "from_cp_sat", lambda *given: iter(deadlines.append(given[2]) or ())
     )
     cm.solve(covering(), time_limit=60, stop=lambda _: True, workers=1)
-    assert deadlines[0].has_passed()
+    assert deadlines[0].is_spent
 
 
 def test_the_search_goes_on_if_the_process_fails(corridors_alone, monkeypatch, tmp_path):

@@ -14,10 +14,10 @@ from corridor_mip.milp.heuristics.construction import CONSTRUCTIONS, Round, from
 from corridor_mip.milp.heuristics.diving import dive
 from corridor_mip.milp.heuristics.fix_and_propagate import fix_and_propagate
 from corridor_mip.milp.heuristics.local_search import LocalSearch
+from corridor_mip.milp.heuristics.pdhg import PDHG
 from corridor_mip.milp.heuristics.propagation import Domains
 from corridor_mip.milp.heuristics.reduction import reduced
 from corridor_mip.milp.heuristics.repair import Repair
-from corridor_mip.milp.heuristics.rough_lp import RoughLP
 from corridor_mip.milp.heuristics.rounding import rounding_of
 from corridor_mip.milp.problem.sparse_model import nearest_to_zero
 from corridor_mip.solver.highs import FIRST_SOLUTION
@@ -45,10 +45,10 @@ def poor_solution(milp):
 
 
 @pytest.mark.parametrize("build", STRUCTURED)
-def test_the_rough_lp_nears_the_optimum(build):
+def test_pdhg_nears_the_optimum(build):
     milp, model = arrays_of(relaxed := build())
     relaxed.solve(pulp.HiGHS(mip=False, msg=False))
-    lp = RoughLP(model)
+    lp = PDHG(model)
     lp.improve(counted(0.1))
     values = lp.estimate.values
     assert abs(model.costs @ values) == pytest.approx(pulp.value(relaxed.objective), rel=1e-3)
@@ -77,7 +77,7 @@ def test_propagation_gives_each_job_one_machine_whatever_is_wanted():
 @pytest.mark.parametrize("build", STRUCTURED)
 def test_a_dive_and_its_repair_end_near_the_optimum(build):
     milp, model = arrays_of(build())
-    lp = RoughLP(model)
+    lp = PDHG(model)
     lp.improve(counted(0.05))
     point = dive(model, lp, counted(0.2), np.random.default_rng(0), noise=0)
     repair = Repair(model, point, seed=0)
@@ -144,21 +144,21 @@ def first_of(attempts, milp):
 @pytest.mark.parametrize("name", CONSTRUCTIONS)
 def test_each_construction_gives_a_solution(build, name):
     milp, model = arrays_of(build())
-    repairs = CONSTRUCTIONS[name](Round(model, counted, np.random.default_rng(0)))
+    repairs = CONSTRUCTIONS[name](Round(model, counted(np.inf), np.random.default_rng(0)))
     assert any(milp._checker.is_feasible(repair.point) for repair in repairs)
 
 
 @pytest.mark.parametrize("build", STRUCTURED)
 def test_attempts_go_on_giving_solutions(build):
     milp, model = arrays_of(build())
-    attempts = from_nothing(model, lambda seconds: counted(seconds / 4), seed=0)
+    attempts = from_nothing(model, counted(np.inf), seed=0)
     assert len({first_of(attempts, milp).tobytes() for _ in range(4)}) > 1
 
 
 def test_a_partial_start_is_kept():
     milp, model = arrays_of(assignment())
     given = milp._values_of({"x_0_0": 1, "x_1_1": 1, "x_2_2": 0}, is_partial=True)
-    found = first_of(from_start(model, given, counted, seed=0), milp)
+    found = first_of(from_start(model, given, counted(np.inf), seed=0), milp)
     assert found[~np.isnan(given)].tolist() == given[~np.isnan(given)].tolist()
 
 
@@ -166,5 +166,5 @@ def test_an_infeasible_start_is_mended_with_few_changes():
     milp, model = arrays_of(lot_sizing(6, 12))
     given = poor_solution(milp)
     given[milp.variables.index("on_3_0")] = 0  # nothing is in stock yet
-    found = first_of(from_start(model, given, counted, seed=0), milp)
+    found = first_of(from_start(model, given, counted(np.inf), seed=0), milp)
     assert (found != given)[model.is_integer].sum() <= 20

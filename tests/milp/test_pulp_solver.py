@@ -198,7 +198,7 @@ def test_ctrl_c_is_plain_to_see_and_leaves_the_best_values(limit, is_seen, monke
         raise KeyboardInterrupt
 
     model, solver = market_split(), quiet(timeLimit=limit)
-    monkeypatch.setattr(plan, "_share_the_workers", interrupt)
+    monkeypatch.setattr(plan, "_load_kernels", interrupt)
     with is_seen:
         model.solve(solver)
     assert solver.result.stop_reason == "interrupted"

@@ -3,13 +3,25 @@ import numpy as np
 
 from corridor_mip.core.clock import Deadline
 from corridor_mip.solver import highs
+from corridor_mip.solver.linear_model import LinearModel, Rows
+
+ONE, NO_INDEX = np.ones(1), np.zeros(0, int)
+NO_ROWS = Rows(ONE[:0], ONE[:0], np.zeros(1, int), NO_INDEX, ONE[:0])
+ONE_VARIABLE = LinearModel(ONE, 0.0, ONE, ONE, ONE == 0, NO_ROWS)
+
+
+def test_an_answer_straight_from_highs_claims_nothing():
+    solved = highs.Highs(ONE_VARIABLE).solve(Deadline())
+    assert (solved.estimate, solved.bound, solved.proves(1.0)) == (1, -np.inf, False)
+    impossible = highs.Highs(ONE_VARIABLE)
+    impossible.add_rows(Rows(2 * ONE, 2 * ONE, np.arange(2), np.zeros(1, int), ONE))
+    assert impossible.solve(Deadline()).status == "no solution found"
 
 
 def test_a_solve_takes_one_thread_and_shuts_its_scheduler_down(monkeypatch):
     resets = []
     monkeypatch.setattr(highs, "reset_scheduler", resets.append)
-    solver = highs.Highs()
-    solver.add_columns(np.ones(1), np.ones(1), np.ones(1))
+    solver = highs.Highs(ONE_VARIABLE)
     assert solver.solve(Deadline()).status == "optimal"
     assert (solver._highs.getOptions().threads, resets) == (1, [False])
 
@@ -21,8 +33,7 @@ def test_it_runs_beside_the_users_own_highs_with_more_threads():
     own.addVar(1, 2)
     highs.reset_scheduler(True)
     own.run()
-    solver = highs.Highs()
-    solver.add_columns(np.ones(1), np.ones(1), np.ones(1))
+    solver = highs.Highs(ONE_VARIABLE)
     assert solver.solve(Deadline()).status == "optimal"
     assert own.run() == highspy.HighsStatus.kOk
     highs.reset_scheduler(True)

@@ -13,6 +13,7 @@ from corridor_mip.tours import family
 from corridor_mip.tours.auto import relaxed
 from corridor_mip.tours.dp import label_problem, labels
 from tests import enumeration as brute
+from tests.settings import change
 from tests.tours.timed_cases import random_case
 
 SEEDS = range(int(os.environ.get("CORRIDOR_MIP_SEEDS", 60)))  # raise it for a longer hunt
@@ -76,7 +77,7 @@ def test_auto_proves_the_optimum_or_that_there_is_none(is_tiny, monkeypatch):
 
 @pytest.mark.parametrize("has_few_conditions", [False, True])
 def test_the_bounds_of_auto_hold_on_routes_too_long_to_enumerate(has_few_conditions, monkeypatch):
-    monkeypatch.setattr(relaxed, "_MOST_RULED_IF_SHORT", 1 if has_few_conditions else -1)
+    change(monkeypatch, relaxed, most_ruled_if_short=1 if has_few_conditions else -1)
     for seed in SEEDS[:20]:
         case = random_case(np.random.default_rng(seed), 16, is_feasible=True, spread=150)
         best = cm.DP().search(case.tsp(), None, case.route).objective

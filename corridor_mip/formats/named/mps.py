@@ -212,8 +212,8 @@ class _Reader:
         kind, draft = fields[0].upper(), self.draft
         name, value = self._variable_and_value(kind, fields)
         column = draft.declared_column(name)
-        lower = value if kind in ("LO", "LI", "FX") else -math.inf if kind in ("MI", "FR") else None
-        upper = value if kind in ("UP", "UI", "FX") else math.inf if kind in ("PL", "FR") else None
+        lower = {"LO": value, "LI": value, "FX": value, "MI": -math.inf, "FR": -math.inf}.get(kind)
+        upper = {"UP": value, "UI": value, "FX": value, "PL": math.inf, "FR": math.inf}.get(kind)
         for side, bounds, bound in (("lower", draft.lower, lower), ("upper", draft.upper, upper)):
             if bound is not None and bounds.setdefault(column, bound) != bound:
                 raise InputError(f"the variable {name} has two {side} bounds")

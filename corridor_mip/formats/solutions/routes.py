@@ -59,9 +59,8 @@ class RouteForm(OrderForm):
         if self.times is None:
             return lines
         stops, clock = rows.stops, rows.clock
-        text = (
-            clock.text if clock.midnight else clock.brief if clock.counts_minutes else self.figure
-        )
+        without_dates = clock.brief if clock.counts_minutes else self.figure
+        text = clock.text if clock.midnight else without_dates
         if "late" in stops[0]:
             delays = [stop["late"] for stop in stops if stop["late"]]
             total = f", by {self.figure(rows.minutes(sum(delays)))} in all" * bool(delays)

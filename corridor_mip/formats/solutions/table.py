@@ -1,5 +1,6 @@
 """A solution as columns, which the screen, the files and pandas all show."""
 
+import math
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 from typing import Any, NamedTuple
@@ -39,10 +40,8 @@ def numbers(values: Any) -> list[Any]:
         return array.tolist()
     known = array[np.isfinite(array)]
     is_whole = (known == np.floor(known)).all() and (np.abs(known) < LARGEST_EXACT_INTEGER).all()
-    return [
-        None if value != value else int(value) if is_whole and value.is_integer() else value
-        for value in array.tolist()
-    ]
+    values = [int(each) if is_whole and each.is_integer() else each for each in array.tolist()]
+    return [None if math.isnan(each) else each for each in values]
 
 
 def numbered(name: str, count: int) -> list[str]:

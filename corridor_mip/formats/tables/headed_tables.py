@@ -112,7 +112,9 @@ class Table:
             if column_key(self.name(column)) in _NAME_COLUMNS and any(cells):
                 return 0 if varies else 2
             if column in texts:
-                return 1 if len(set(cells) - {""}) == len(cells) else 3 if varies else 5
+                if len(set(cells) - {""}) == len(cells):
+                    return 1
+                return 3 if varies else 5
             return 4 if self.is_id(column) else None
 
         ranked = [(its, column) for column in others if (its := rank(column)) is not None]

@@ -84,7 +84,9 @@ def _likely_kind(grid: Grid, options: TableOptions, times: TimeRequest) -> str |
         named.pop(0)
     if named and (_is_surely_a_matrix(grid, options) or (named[0] != "arcs" and _has_places(grid))):
         return None
-    likely = named[0] if named else _shown_kind(grid, options) if header is None else None
+    likely = named[0] if named else None
+    if likely is None and header is None:
+        likely = _shown_kind(grid, options)
     if options.columns is not None and (likely != "arcs" or len(options.columns) == 2):
         return None  # they are coordinates, as in any other table
     return likely

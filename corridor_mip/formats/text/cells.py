@@ -6,9 +6,9 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from corridor_mip.compiling.jit import is_worth_compiling
 from corridor_mip.core.arrays import Floats
 from corridor_mip.core.errors import InputError
-from corridor_mip.core.jit import is_worth_compiling
 from corridor_mip.formats.files import doubt
 from corridor_mip.formats.text.decimal_kernel import plain_decimals
 from corridor_mip.notation.numbers import Exact, is_number, number

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from corridor_mip.compiling.jit import lean_kernel
 from corridor_mip.core.arrays import Floats
-from corridor_mip.core.jit import lean_kernel
 
 _ZERO, _NINE, _MINUS = b"09-"
 # Up to here the digits and the power of ten are exact, so one division rounds correctly.

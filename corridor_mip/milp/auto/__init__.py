@@ -1,1 +1,1 @@
-"""The default solver of a MILP. Start with `plan`, which shares the workers among the rest."""
+"""``method="auto"`` for a MILP. Start with `plan`, which lists its `jobs` for the scheduler."""

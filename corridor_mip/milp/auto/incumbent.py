@@ -12,8 +12,7 @@ from corridor_mip.milp.answers import slack_of
 from corridor_mip.milp.problem.milp import MILP
 from corridor_mip.solver.linear_model import ROW_ROUNDING
 
-_POOL_SIZE = 8
-_ENDS_BY_CLOCK = ("time_limit", "interrupted")
+_POOL_SIZE = 8  # older solutions differ from the incumbent in too much
 
 
 class Incumbent:
@@ -37,15 +36,19 @@ class Incumbent:
         self.milp: MILP = search.problem
         self.values: Floats | None = None
         self.cost, self.bound = math.inf, -math.inf
-        self.found_at = clock.now()
+        self._found_at = clock.now()
         self.others: list[Floats] = []
         self.nearest: Floats | None = None
         self._fewest_broken, self.until_found = math.inf, search.deadline.within(None)
 
+    @property
+    def seconds_without_gain(self) -> float:
+        return clock.now() - self._found_at
+
     def take(self, values: Floats | None, source: str, is_step: bool = True) -> float | None:
         """Return what these values gain, or None if they are no solution."""
         search, milp, gain = self._search, self.milp, None
-        if search.history and search.should_stop() and search.stop_reason not in _ENDS_BY_CLOCK:
+        if search.history and search.should_stop() and not search.has_ended_by_clock:
             return None  # a job that ended together with the last one must not pass a limit
         if values is not None and milp._checker.is_feasible(values := milp._checker.tidied(values)):
             gain = self._weigh(values)
@@ -53,7 +56,7 @@ class Incumbent:
             self._note_if_nearest(values)
         if gain:
             assert values is not None
-            self.found_at = clock.now()
+            self._found_at = clock.now()
             solution = milp._solution_of(values)
             if search.history:
                 search.record_step(Step(solution, milp.objective(solution)), source)

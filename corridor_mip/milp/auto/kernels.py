@@ -20,13 +20,13 @@ def start_loading(deadline: Deadline) -> Future[None]:
 
 def load_kernels(deadline: Deadline) -> None:
     """Run each kernel on a tiny model. Those that are done by the deadline stay in the cache."""
-    from corridor_mip.milp.heuristics.budget import Budget
     from corridor_mip.milp.heuristics.local_search import LocalSearch
+    from corridor_mip.milp.heuristics.pdhg import PDHG
     from corridor_mip.milp.heuristics.propagation import Domains
     from corridor_mip.milp.heuristics.reduction import reduced
-    from corridor_mip.milp.heuristics.rough_lp import RoughLP
     from corridor_mip.milp.heuristics.walks import Walk, walked
     from corridor_mip.milp.problem.sparse_model import sparse_model_of
+    from corridor_mip.workers.budget import Budget
 
     zeros, ones, is_integer = np.zeros(3), np.ones(3), np.ones(3, dtype=bool)
     row = Rows(np.zeros(1), np.ones(1), np.array([0, 3]), np.arange(3), ones)
@@ -35,7 +35,7 @@ def load_kernels(deadline: Deadline) -> None:
     walk = Walk(np.arange(3), is_integer, 2, is_integer, 1, 2)
     runs: list[Callable[[], object]] = [
         lambda: LocalSearch(model, zeros, 0).run(budget()),
-        lambda: RoughLP(model).improve(budget()),
+        lambda: PDHG(model).improve(budget()),
         lambda: Domains(model).fix(np.arange(3), ones, budget()),
         lambda: reduced(model, is_integer, zeros),
         lambda: walked(model, walk, np.random.default_rng(0)),

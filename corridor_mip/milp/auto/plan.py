@@ -1,33 +1,22 @@
 """``auto`` for a MILP: HiGHS on the whole model, and corridors on the other workers."""
 
-import math
 import warnings
-from concurrent.futures import wait
 from contextlib import closing
 
 import numpy as np
 
-from corridor_mip.core import clock
 from corridor_mip.core.arrays import Floats
 from corridor_mip.core.errors import LimitError
 from corridor_mip.core.search import Search
-from corridor_mip.core.workers import Workers
 from corridor_mip.milp.answers import require_satisfiable_bounds, scaling_trouble
-from corridor_mip.milp.auto.context import Context
 from corridor_mip.milp.auto.incumbent import Incumbent
+from corridor_mip.milp.auto.jobs import highs
 from corridor_mip.milp.auto.kernels import start_loading
 from corridor_mip.milp.auto.whole_model import WholeModel
 from corridor_mip.milp.explanations import broken_rows
 from corridor_mip.milp.problem.milp import MILP
-
-# HiGHS has a worker to itself at first, so that a model that it finds easy is not held up.
-_OPENING_SECONDS, _OPENING_SHARE = 6.0, 0.35
-_LEAST_SHARE = 0.15  # of all workers' time, after that
-_SHARE_OF_ONLY_WORKER = 0.7
-_NARROW_GAP = 0.002  # makes a proof likely
-_STALL = 0.3  # of the time so far: so long with no gain is a stall
-_STEPS_WITHOUT_PROOF = 30
-_POLL_SECONDS = 0.01
+from corridor_mip.workers.jobs import Job
+from corridor_mip.workers.scheduler import Scheduler
 
 
 def run(search: Search) -> None:
@@ -37,68 +26,63 @@ def run(search: Search) -> None:
     incumbent = Incumbent(search)
     if given is not None and not np.isnan(given).any():
         incumbent.take(given, "start")
-    start, unfinished = (given, given) if incumbent.values is None else (incumbent.values, None)
-    with closing(WholeModel(search, incumbent, start)) as whole:
-        whole.try_first()
-        if not milp._is_linear_program and not search.should_stop():
-            with Workers(search) as workers:
-                whole.keep_up(workers, is_wanted=True)
-                with closing(Context(search, workers, incumbent)) as context:
-                    _share_the_workers(context, whole, unfinished)
-        whole.listen()
+    to_mend = given if incumbent.values is None else None
+    whole, scheduler = WholeModel(search, incumbent, to_mend), Scheduler(search)
+    with closing(highs.HighsInProcess(scheduler, whole)) as in_process, scheduler:
+        highs.try_first(scheduler, whole)
+        if not milp._is_linear_program and _load_kernels(scheduler, in_process):
+            exact = [in_process, highs.HighsInThread(scheduler, whole, in_process)]
+            _run_jobs(scheduler, whole, exact, to_mend)
     _explain_the_end(search, incumbent, whole)
 
 
-def _share_the_workers(context: Context, whole: WholeModel, given: Floats | None) -> None:
-    search, workers, incumbent = context.search, context.workers, context.incumbent
-    started = clock.now()
-    if not _wait_for_kernels(search, workers, whole):
-        return
-    from corridor_mip.milp.auto.improving import Improver  # late, since it imports Numba
+def _run_jobs(
+    scheduler: Scheduler, whole: WholeModel, exact: list[Job], to_mend: Floats | None
+) -> None:
+    """`to_mend` is a start of the user's that is partial or infeasible."""
+    # Late, since they import Numba.
+    from corridor_mip.milp.auto.context import Context
+    from corridor_mip.milp.auto.jobs import corridors, heuristics
+    from corridor_mip.milp.auto.jobs.first_solution import FirstSolution
 
-    improver = Improver(context, given)
-    while not search.should_stop():
-        if whole.has_finished and improver.fruitless >= _STEPS_WITHOUT_PROOF:
-            return  # HiGHS has no proof, and the corridors do not show it wrong
-        while workers.free > whole.takes_a_worker:
-            improver.start_work()
-        if search.is_repeatable:
-            workers.collect(wait_for_all=True)
-        else:
-            workers.poll()
-        has_room = whole.takes_a_worker or workers.free > 0
-        whole.keep_up(workers, has_room and _is_turn_of_whole(search, incumbent, whole, started))
+    incumbent = whole.incumbent
+    with closing(Context(scheduler, incumbent)) as context:
+        first = FirstSolution(context, to_mend)  # takes every free worker until there is one
+        relaxation = heuristics.Relaxation(context)  # PDHG, whose values guide the others
+        steps = corridors.one_job_per_neighbourhood(context)
+        drawn = [
+            *steps[:3],
+            heuristics.Dive(relaxation),
+            heuristics.OneVariableMoves(context),
+            heuristics.CpSatOnWholeModel(context),
+            heuristics.Restart(first),
+            *steps[3:],
+        ]
+
+        def is_settled() -> bool:
+            """HiGHS has ended without a proof, and the other jobs do not show it wrong."""
+            fruitless = first.started if incumbent.values is None else context.stalled_steps
+            return whole.has_finished and fruitless >= highs.SETTINGS.steps_without_proof
+
+        scheduler.run(
+            background=exact,
+            urgent=[first, corridors.Completion(context), relaxation],
+            drawn=drawn,
+            lone_share=highs.SETTINGS.share_of_lone_worker,
+            until=is_settled,
+        )
 
 
-def _wait_for_kernels(search: Search, workers: Workers, whole: WholeModel) -> bool:
-    """HiGHS needs no compiling, and works meanwhile. False if the search ends first."""
-    loading = start_loading(workers.deadline)
-    while wait([loading], _POLL_SECONDS).not_done and not search.should_stop():
-        if not search.is_repeatable:  # there, nothing may depend on how long this takes
-            workers.poll()
-            whole.keep_up(workers, is_wanted=True)
-    if search.should_stop():
+def _load_kernels(scheduler: Scheduler, in_process: Job) -> bool:
+    """HiGHS's process needs no compiling, and works meanwhile. False if the search ends first."""
+    if scheduler.search.should_stop():
+        return False
+    loading = start_loading(scheduler.deadline)
+    scheduler.run(background=[in_process], until=loading.done)
+    if scheduler.search.should_stop():
         return False
     loading.result()
     return True
-
-
-def _is_turn_of_whole(
-    search: Search, incumbent: Incumbent, whole: WholeModel, started: float
-) -> bool:
-    elapsed = clock.now() - started
-    opening = max(_OPENING_SECONDS, _OPENING_SHARE * (search.limits.time_limit or math.inf))
-    is_hopeful = (
-        whole.seconds < opening
-        or whole.is_cutting
-        or incumbent.values is None
-        or incumbent.cost - incumbent.bound <= _NARROW_GAP * abs(incumbent.cost)
-        or clock.now() - whole.gained_at < _STALL * elapsed
-        or clock.now() - incumbent.found_at > _STALL * elapsed
-    )
-    if is_hopeful:
-        return search.workers > 1 or whole.seconds <= _SHARE_OF_ONLY_WORKER * elapsed
-    return whole.seconds <= _LEAST_SHARE * search.workers * elapsed
 
 
 def _explain_the_end(search: Search, incumbent: Incumbent, whole: WholeModel) -> None:

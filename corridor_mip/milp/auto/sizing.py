@@ -1,72 +1,85 @@
-"""How large each way's next corridor is, and how long a step may take."""
+"""How large each neighbourhood's next corridor is, and how long a step may take."""
 
 from dataclasses import dataclass
-from statistics import geometric_mean
 
-from corridor_mip.milp.auto.ways import WAYS, View
 
-_LEAST_SECONDS = 0.16
-_AIM = 0.5  # the share of its seconds in which a step should finish
-_LONGER, _SHORTER = 1.02, 0.93  # the seconds change so after no gain, and after a gain
-_FIRST_COUNT = 200  # of free integer variables
-_SLOW = 0.8  # of a step's seconds
+@dataclass(frozen=True)
+class Settings:
+    # A corridor's size is the share of the integer variables that it frees.
+    first_count: int = 200  # HiGHS finishes about so many in a step
+    first_shares: tuple[float, float] = (0.02, 0.3)  # but at least, and at most
+    aim: float = 0.5  # the share of its seconds in which a step should finish
+    damping: float = 0.45  # a power of the factor that this calls for, since times vary widely
+    damping_after_gain: float = 0.6  # a size that gains need not change much
+    factors: tuple[float, float] = (0.9, 3.0)  # the least and the most, after a finished step
+    after_timeout_with_gain: float = 0.9
+    after_timeout: float = 0.6
+    after_only_timeouts: float = 0.4  # the right size may be far below
+
+    # A step's seconds grow while steps gain nothing, and the corridors grow with them.
+    least_seconds: float = 0.16  # in less, the time goes to setting up
+    longer: float = 1.02
+    shorter: float = 0.93
+    # If even a small corridor is slow, a smaller one would be of no use. So the least seconds rise.
+    small_share: float = 1 / 15
+    small_counts: tuple[int, int] = (25, 100)  # but at least, and at most
+    slow: float = 0.8  # of a step's seconds
+    floor_rise: float = 1.2
+    floor_fall: float = 0.99
+    lps_per_step: int = 3  # a step takes at least so many times the LP of the continuous variables
+
+
+SETTINGS = Settings()
+
+
+def first_share(integers: int) -> float:
+    return _clipped(SETTINGS.first_count / integers, SETTINGS.first_shares)
 
 
 @dataclass
 class Size:
-    """The share that one way frees. It changes by its odds, and so can near 1 but not pass it."""
+    """It changes by its odds, and so can near 1 but not pass it."""
 
     share: float
     has_finished: bool = False
 
-    def grown(self, factor: float) -> float:
+    def grow(self, factor: float) -> None:
         odds = factor * self.share / (1 - self.share)
-        return min(0.99, max(1e-4, odds / (1 + odds)))
+        self.share = _clipped(odds / (1 + odds), (1e-4, 0.99))
 
     def adapt(self, is_finished: bool, has_gained: bool, used: float) -> None:
         """`used` is the share of its seconds that the step took."""
         if is_finished:
-            factor = min(3.0, max(0.9, (_AIM / max(used, 1e-3)) ** 0.45))
-            self.share = self.grown(factor**0.6 if has_gained else factor)
+            factor = _clipped(
+                (SETTINGS.aim / max(used, 1e-3)) ** SETTINGS.damping, SETTINGS.factors
+            )
+            self.grow(factor**SETTINGS.damping_after_gain if has_gained else factor)
+        elif has_gained:
+            self.grow(SETTINGS.after_timeout_with_gain)
         else:
-            self.share = self.grown(0.9 if has_gained else 0.6 if self.has_finished else 0.4)
+            self.grow(SETTINGS.after_timeout if self.has_finished else SETTINGS.after_only_timeouts)
         self.has_finished |= is_finished
 
 
-class Sizing:
-    """Follows how the steps fare.
-
-    Attributes
-    ----------
-    seconds
-        The limit on a step. It grows while steps gain nothing, and the corridors grow with it.
-    """
+class StepSeconds:
+    """The limit on a step, which all neighbourhoods share."""
 
     def __init__(self, integers: int) -> None:
-        self._small = min(100, max(25, integers // 15))
-        self._sizes: dict[str, Size] = {}
-        self.seconds = self._least_seconds = _LEAST_SECONDS
-
-    def size_of(self, name: str, view: View) -> Size:
-        """A way with no size of its own begins no larger than others like it have become."""
-        if name not in self._sizes:
-            if (share := WAYS[name].first_share) is None:
-                alike = [s.share for way, s in self._sizes.items() if not WAYS[way].first_share]
-                share = min(0.3, max(0.02, _FIRST_COUNT / len(view.integers)))
-                share = min(share, geometric_mean(alike or [share]))
-            self._sizes[name] = Size(share)
-        return self._sizes[name]
+        self._small = _clipped(SETTINGS.small_share * integers, SETTINGS.small_counts)
+        self.limit = self._floor = SETTINGS.least_seconds
 
     def note_step(self, integers: int, used: float, has_gained: bool) -> None:
-        """If even a small corridor is slow, a smaller one would hardly be quicker or of use."""
-        if integers < self._small and used > _SLOW:
-            self._least_seconds = 1.2 * self.seconds
+        if integers < self._small and used > SETTINGS.slow:
+            self._floor = SETTINGS.floor_rise * self.limit
         else:
-            self._least_seconds = max(_LEAST_SECONDS, 0.99 * self._least_seconds)
-        change = _SHORTER if has_gained else _LONGER
-        self.seconds = max(self._least_seconds, change * self.seconds)
+            self._floor = max(SETTINGS.least_seconds, SETTINGS.floor_fall * self._floor)
+        change = SETTINGS.shorter if has_gained else SETTINGS.longer
+        self.limit = max(self._floor, change * self.limit)
 
     def note_lp(self, seconds: float) -> None:
-        """The time for the continuous variables alone. No step can be quicker than that."""
-        self._least_seconds = max(_LEAST_SECONDS, 3 * seconds)
-        self.seconds = max(self.seconds, self._least_seconds)
+        self._floor = max(SETTINGS.least_seconds, SETTINGS.lps_per_step * seconds)
+        self.limit = max(self.limit, self._floor)
+
+
+def _clipped(value: float, limits: tuple[float, float]) -> float:
+    return min(max(value, limits[0]), limits[1])

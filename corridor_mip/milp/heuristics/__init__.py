@@ -1,1 +1,1 @@
-"""Kernels that find solutions without HiGHS: local search, propagation, and a rough LP."""
+"""Kernels that find solutions without HiGHS: local search, propagation, and PDHG."""

@@ -1,23 +1,33 @@
 """Rounds the LP in many small rounds, and lets it adjust to each."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from corridor_mip.core.arrays import Bools, Floats
-from corridor_mip.milp.heuristics.budget import Budget
 from corridor_mip.milp.heuristics.fix_and_propagate import fix_and_propagate
+from corridor_mip.milp.heuristics.pdhg import PDHG, Estimate
 from corridor_mip.milp.heuristics.propagation import Domains
 from corridor_mip.milp.heuristics.repair import briefly_repaired
-from corridor_mip.milp.heuristics.rough_lp import Estimate, RoughLP
 from corridor_mip.milp.problem.sparse_model import SparseModel, cost_of, restricted, sparse_model_of
+from corridor_mip.workers.budget import Budget
 
-_ROUNDS = 25
-NEARLY_WHOLE = 0.005  # nearer than this to a whole number, a rough value counts as that
-_SHRINKING = 0.7  # the LP is rebuilt when this share of its variables is left
+NEARLY_WHOLE = 0.005  # nearer than this to a whole number, a value of PDHG counts as that
+
+
+@dataclass(frozen=True)
+class Settings:
+    rounds: int = 25  # with more, PDHG has too little time to adjust to each
+    shrinking: float = 0.7  # the LP is rebuilt when this share of its variables is left
+    propagation_share: float = 0.6  # of the budget again, for a point that a brief repair fails on
+
+
+SETTINGS = Settings()
 
 
 def solution_by_diving(
     model: SparseModel,
-    root: RoughLP,
+    root: PDHG,
     cutoff: float,
     budget: Budget,
     rng: np.random.Generator,
@@ -29,7 +39,7 @@ def solution_by_diving(
         return point
     repair = briefly_repaired(model, point, budget, seed)
     if repair.violated:  # fix-and-propagate keeps less of the point, but gets further
-        point = fix_and_propagate(model, point, budget.part(0.6), rng)
+        point = fix_and_propagate(model, point, budget.part(SETTINGS.propagation_share), rng)
         repair = min(
             repair, briefly_repaired(model, point, budget, seed), key=lambda each: each.violated
         )
@@ -37,12 +47,12 @@ def solution_by_diving(
 
 
 def dive(
-    model: SparseModel, root: RoughLP, budget: Budget, rng: np.random.Generator, noise: float
+    model: SparseModel, root: PDHG, budget: Budget, rng: np.random.Generator, noise: float
 ) -> Floats:
     """A point with whole integer variables. It may break rows, and its other values are rough."""
     domains, lp = Domains(model), _Shrinking(model, root)
     can_rise = _can_rise(model)
-    for left in range(_ROUNDS, -1, -1):
+    for left in range(SETTINGS.rounds, -1, -1):
         lower, upper = domains.bounds
         values = lp.values.clip(lower, upper)
         is_open = model.is_integer & (lower < upper)
@@ -85,22 +95,22 @@ def _can_rise(model: SparseModel) -> Bools:
 class _Shrinking:
     """The LP over the variables that are not fixed yet."""
 
-    def __init__(self, model: SparseModel, root: RoughLP) -> None:
+    def __init__(self, model: SparseModel, root: PDHG) -> None:
         self._model, self._balance = model, root.balance
         self.values, self._duals = root.estimate
-        self._lp: RoughLP | None = None
+        self._lp: PDHG | None = None
         self._is_free, self._is_kept = np.zeros(0, bool), np.zeros(0, bool)  # columns, and rows
 
     def adjust(self, lower: Floats, upper: Floats, budget: Budget) -> None:
         self.values = self.values.clip(lower, upper)
         is_free = lower < upper
-        if self._lp is None or is_free.sum() < _SHRINKING * self._is_free.sum():
+        if self._lp is None or is_free.sum() < SETTINGS.shrinking * self._is_free.sum():
             small, self._is_kept = restricted(
                 self._model._replace(lower=lower, upper=upper), is_free, self.values
             )
             self._is_free = is_free
             start = Estimate(self.values[is_free], self._duals[self._is_kept])
-            self._lp = RoughLP(sparse_model_of(small), start, self._balance)
+            self._lp = PDHG(sparse_model_of(small), start, self._balance)
         self._lp.balance = self._balance
         self._lp.set_bounds(lower[self._is_free], upper[self._is_free])
         self._lp.improve(budget)

@@ -9,17 +9,28 @@ from typing import NamedTuple
 
 import numpy as np
 
+from corridor_mip.compiling.jit import inline_kernel, inner_kernel, lean_kernel
+from corridor_mip.compiling.random_numbers import Stream, draw_below, new_stream
+from corridor_mip.compiling.records import Record, fields, new_record
 from corridor_mip.core.arrays import Floats, Ints
-from corridor_mip.core.jit import inline_kernel, inner_kernel, lean_kernel
-from corridor_mip.core.random_numbers import Stream, draw_below, new_stream
-from corridor_mip.milp.heuristics.budget import Budget
 from corridor_mip.milp.problem.sparse_model import SparseModel
+from corridor_mip.workers.budget import Budget
 
 _TOLERANCE = 1e-7  # tighter than the check, so that the drift of sums does not matter
 _ENTRIES_PER_CALL = 1_000_000
-_BINARIES_TRIED, _OTHERS_TRIED, _CHEAPER_TRIED = 200, 12, 100
-_MOVES, _WORK, _FEWEST_VIOLATED = range(3)
-_COST, _CUTOFF, _LEAST_GAIN, _PRICE = range(4)
+_COUNTERS = fields(moves=int, work=int, fewest_violated=int)
+_FIGURES = fields(cost=float, cutoff=float, least_gain=float, price=float)
+
+
+class Settings(NamedTuple):
+    """How many variables a move looks at. A sample of a long row is nearly as good as all of it."""
+
+    binaries_tried: int = 200  # their gains are kept up to date
+    others_tried: int = 12  # each of their gains takes a pass over a column
+    savings_tried: int = 100
+
+
+SETTINGS = Settings()
 
 
 class _Set(NamedTuple):
@@ -41,8 +52,8 @@ class _State(NamedTuple):
     moved_at: Ints
     violated: _Set
     dear: _Set  # the variables that are not at their cheapest bound
-    counters: Ints
-    figures: Floats
+    counters: Record
+    figures: Record
     stream: Stream
     rows_tried: int
 
@@ -67,8 +78,8 @@ class LocalSearch:
             moved_at=np.full(columns, -100),
             violated=_empty_set(rows),
             dear=_empty_set(columns),
-            counters=np.array([0, 0, rows + 1]),
-            figures=np.array([0.0, math.inf, _least_gain(model), 0.0]),
+            counters=new_record(_COUNTERS, fewest_violated=rows + 1),
+            figures=new_record(_FIGURES, cutoff=math.inf, least_gain=_least_gain(model)),
             stream=new_stream(seed),
             rows_tried=rows_tried,
         )
@@ -81,7 +92,7 @@ class LocalSearch:
     @property
     def violated(self) -> int:
         """The number of rows that `best` breaks."""
-        return int(self._state.counters[_FEWEST_VIOLATED])
+        return int(self._state.counters.fewest_violated)
 
     def run(self, budget: Budget, until_feasible: bool = False) -> None:
         # Its entries are read in no order, which makes each dearer than in a product.
@@ -130,7 +141,7 @@ def _shift_gains(
     if min(activity - lower, upper - activity) >= state.largest[row] or not state.largest[row]:
         return
     lines, present = model.rows, _penalty(activity, lower, upper, unit)
-    state.counters[_WORK] += lines.starts[row + 1] - lines.starts[row]
+    state.counters.work += lines.starts[row + 1] - lines.starts[row]
     for entry in range(np.uint32(lines.starts[row]), np.uint32(lines.starts[row + 1])):
         column = np.uint32(lines.indices[entry])
         after = activity + lines.coefficients[entry] * state.flips[column]
@@ -142,7 +153,7 @@ def _gain(model: SparseModel, state: _State, column: int, change: float) -> floa
     if state.flips[column] != 0:
         return state.gains[column]
     lines, gain = model.columns, 0.0
-    state.counters[_WORK] += lines.starts[column + 1] - lines.starts[column]
+    state.counters.work += lines.starts[column + 1] - lines.starts[column]
     for entry in range(lines.starts[column], lines.starts[column + 1]):
         row = lines.indices[entry]
         lower, upper, unit = model.row_lower[row], model.row_upper[row], state.units[row]
@@ -163,7 +174,7 @@ def _mark_if_dear(model: SparseModel, state: _State, column: int) -> None:
 @inner_kernel
 def _move(model: SparseModel, state: _State, column: int, change: float) -> None:
     lines, own_gain = model.columns, state.gains[column]
-    state.counters[_WORK] += 20 + 4 * (lines.starts[column + 1] - lines.starts[column])
+    state.counters.work += 20 + 4 * (lines.starts[column + 1] - lines.starts[column])
     for entry in range(lines.starts[column], lines.starts[column + 1]):
         row = lines.indices[entry]
         _shift_gains(model, state, row, state.activities[row], -state.weights[row])
@@ -175,9 +186,9 @@ def _move(model: SparseModel, state: _State, column: int, change: float) -> None
         _mark(state.violated, row, excess > _TOLERANCE)
     state.values[column] += change
     state.flips[column], state.gains[column] = -state.flips[column], -own_gain
-    state.figures[_COST] += model.costs[column] * change
-    state.counters[_MOVES] += 1
-    state.moved_at[column] = state.counters[_MOVES]
+    state.figures.cost += model.costs[column] * change
+    state.counters.moves += 1
+    state.moved_at[column] = state.counters.moves
     _mark_if_dear(model, state, column)
 
 
@@ -194,7 +205,7 @@ def _within_bounds(model: SparseModel, state: _State, column: int, change: float
 def _mend_a_row(model: SparseModel, state: _State) -> None:
     """Make the best move towards some violated rows, and raise the weights of those that remain."""
     violated, lines = state.violated.members, model.rows
-    tabu = state.counters[_MOVES] - 1 - draw_below(state.stream, 3)
+    tabu = state.counters.moves - 1 - draw_below(state.stream, 3)
     best, best_change, best_score = -1, 0.0, -math.inf
     for draw in range(min(state.rows_tried, violated[-1])):
         is_drawn = violated[-1] > state.rows_tried
@@ -203,30 +214,30 @@ def _mend_a_row(model: SparseModel, state: _State) -> None:
         missing = min(max(activity, model.row_lower[row]), model.row_upper[row]) - activity
         first, length = lines.starts[row], lines.starts[row + 1] - lines.starts[row]
         offset, others = draw_below(state.stream, length), 0
-        state.counters[_WORK] += 20 + min(length, _BINARIES_TRIED)
-        for tried in range(offset, offset + min(length, _BINARIES_TRIED)):
+        state.counters.work += 20 + min(length, SETTINGS.binaries_tried)
+        for tried in range(offset, offset + min(length, SETTINGS.binaries_tried)):
             entry = first + (tried if tried < length else tried - length)
             column, factor = lines.indices[entry], lines.coefficients[entry]
             change = state.flips[column]
-            if change == 0 and others < _OTHERS_TRIED:
+            if change == 0 and others < SETTINGS.others_tried:
                 change, others = _within_bounds(model, state, column, missing / factor), others + 1
             if change * factor * missing <= 0 or state.moved_at[column] > tabu:
                 continue
             score = _gain(model, state, column, change)
-            score -= state.figures[_PRICE] * model.costs[column] * change
+            score -= state.figures.price * model.costs[column] * change
             is_older = best >= 0 and state.moved_at[column] < state.moved_at[best]
             if score > best_score or (score == best_score and is_older):
                 best, best_change, best_score = column, change, score
     if best < 0:
-        state.counters[_MOVES] += 1  # lets the tabu pass
+        state.counters.moves += 1  # lets the tabu pass
     else:
         _move(model, state, best, best_change)
-    if best_score <= 0 or state.counters[_FEWEST_VIOLATED] == 0:
+    if best_score <= 0 or state.counters.fewest_violated == 0:
         for place in range(violated[-1]):
             row = violated[place]
             state.weights[row] += 1.0
             _shift_gains(model, state, row, state.activities[row], 1.0)
-        state.counters[_WORK] += violated[-1]
+        state.counters.work += violated[-1]
 
 
 @inner_kernel
@@ -234,24 +245,25 @@ def _lower_the_cost(model: SparseModel, state: _State) -> None:
     """Make the saving that breaks least, for each unit saved. That ratio prices other moves."""
     dear, figures = state.dear.members, state.figures
     best, best_change, best_ratio = -1, 0.0, -math.inf
-    state.counters[_WORK] += 2 * min(dear[-1], _CHEAPER_TRIED)
-    for tried in range(min(dear[-1], _CHEAPER_TRIED)):
-        column = dear[tried if dear[-1] <= _CHEAPER_TRIED else draw_below(state.stream, dear[-1])]
+    state.counters.work += 2 * min(dear[-1], SETTINGS.savings_tried)
+    for tried in range(min(dear[-1], SETTINGS.savings_tried)):
+        is_drawn = dear[-1] > SETTINGS.savings_tried
+        column = dear[draw_below(state.stream, dear[-1]) if is_drawn else tried]
         change = state.flips[column]
         if change == 0:
-            needed = figures[_CUTOFF] - figures[_LEAST_GAIN] - figures[_COST]
+            needed = figures.cutoff - figures.least_gain - figures.cost
             change = _within_bounds(model, state, column, needed / model.costs[column])
         saved = -model.costs[column] * change
-        if saved <= 0 or state.moved_at[column] == state.counters[_MOVES]:
+        if saved <= 0 or state.moved_at[column] == state.counters.moves:
             continue
         ratio = _gain(model, state, column, change) / saved
         is_older = best >= 0 and state.moved_at[column] < state.moved_at[best]
         if ratio > best_ratio or (ratio == best_ratio and is_older):
             best, best_change, best_ratio = column, change, ratio
     if best < 0:
-        state.counters[_MOVES] += 1
+        state.counters.moves += 1
     else:
-        figures[_PRICE] = max(0.0, -best_ratio)
+        figures.price = max(0.0, -best_ratio)
         _move(model, state, best, best_change)
 
 
@@ -271,7 +283,7 @@ def _set_up(model: SparseModel, state: _State) -> None:
             excess = max(model.row_lower[row] - activity, activity - model.row_upper[row])
             _mark(state.violated, row, excess > _TOLERANCE)
     for column in range(len(state.values)):
-        state.figures[_COST] += model.costs[column] * state.values[column]
+        state.figures.cost += model.costs[column] * state.values[column]
         _mark_if_dear(model, state, column)
 
 
@@ -279,19 +291,19 @@ def _set_up(model: SparseModel, state: _State) -> None:
 def _search(model: SparseModel, state: _State) -> bool:
     """One slice of work. False if the point is feasible and no variable can save anything."""
     counters, figures = state.counters, state.figures
-    counters[_WORK] = 0
+    counters.work = 0
     was_feasible = False
-    while counters[_WORK] < _ENTRIES_PER_CALL:
+    while counters.work < _ENTRIES_PER_CALL:
         violated = state.violated.members[-1]
-        is_cheap = figures[_COST] < figures[_CUTOFF]
-        if violated < counters[_FEWEST_VIOLATED] or (violated == 0 and is_cheap):
-            counters[_FEWEST_VIOLATED] = violated
+        is_cheap = figures.cost < figures.cutoff
+        if violated < counters.fewest_violated or (violated == 0 and is_cheap):
+            counters.fewest_violated = violated
             if violated == 0:
-                figures[_CUTOFF], is_cheap = figures[_COST] - figures[_LEAST_GAIN], False
-            counters[_WORK] += len(state.values) // 8
+                figures.cutoff, is_cheap = figures.cost - figures.least_gain, False
+            counters.work += len(state.values) // 8
             for column in range(len(state.values)):
                 state.best[column] = state.values[column]
-        counters[_WORK] += 10
+        counters.work += 10
         # One saving more than is needed. Else it could circle among solutions of one cost.
         was_feasible |= violated == 0
         if state.dear.members[-1] > 0 and (was_feasible or not is_cheap):

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array, hstack
 
 from corridor_mip.core.arrays import Bools, Floats
-from corridor_mip.milp.heuristics.budget import Budget, seconds_for
+from corridor_mip.milp.heuristics.effort import seconds_for
 from corridor_mip.milp.heuristics.local_search import LocalSearch
 from corridor_mip.milp.heuristics.small_models import solve_quickly
 from corridor_mip.milp.heuristics.walks import Walk, walked
@@ -20,18 +20,43 @@ from corridor_mip.milp.problem.sparse_model import (
     restricted,
 )
 from corridor_mip.solver.linear_model import LinearModel, Rows
+from corridor_mip.workers.budget import Budget
 
-_LEAST_SECONDS = 0.3  # for a corridor
-_FIRST_SIZE = 200
-_MANY_CONTINUOUS = 1000  # from here on, it pays to fix those that are far away
+
+@dataclass(frozen=True)
+class Settings:
+    least_seconds: float = 0.3  # for a corridor; in less, HiGHS hardly gets past its root
+    local_search_seconds: float = 0.09  # it gains at once or not at all
+    lp_effort: float = 5.0  # times what PDHG needs; an LP that is cut short teaches nothing
+    progress: float = 0.9  # a run that leaves less than this share of the violation is gaining
+
+    # Corridors, by their free variables. They grow while HiGHS finishes them.
+    first_size: int = 200
+    first_local_size: int = 1000  # this counts the continuous variables too
+    smallest_size: int = 50
+    many_continuous: int = 1000  # from here on, it pays to fix those that are far away
+    size_per_row: int = 30  # for each broken row that the corridor is built around
+    most_walks: int = 20  # each has its overhead
+    after_gain: float = 1.2
+    after_no_gain: float = 2.0
+    after_timeout: float = 0.7
+    longer_if_small: float = 1.3  # its seconds after a timeout, since a smaller one is of no use
+    longer: float = 1.05
+
+    # A row that stays broken counts for more, until other rows break in its place.
+    weight_growth: float = 1.5
+    most_weight: float = 1e4  # times the median, which keeps the costs well scaled
+
+
+SETTINGS = Settings()
 
 
 @dataclass
 class _Kind:
     """Corridors that free all continuous variables, or those that free only the near ones."""
 
-    size: float = _FIRST_SIZE
-    seconds: float = _LEAST_SECONDS
+    size: float = SETTINGS.first_size
+    seconds: float = SETTINGS.least_seconds
 
 
 class Repair:
@@ -48,7 +73,11 @@ class Repair:
         self._checker = Checker(linear_model_from(model))
         sums, lengths = abs(by_rows(model)).sum(axis=1), np.diff(model.rows.starts)
         self._weights = np.where(sums > 0, lengths, 1) / np.where(sums > 0, sums, 1)
-        self._kinds, self._steps, self._stalled = (_Kind(), _Kind(size=1000)), 0, 0
+        self._kinds, self._steps, self._stalled = (
+            (_Kind(), _Kind(size=SETTINGS.first_local_size)),
+            0,
+            0,
+        )
         self.is_gaining = False
         self.point, self._violations = point, self._checker.violations(point)
 
@@ -61,27 +90,28 @@ class Repair:
         is_continuous = ~self._model.is_integer
         if not self._steps and is_continuous.any():
             self._steps += 1
-            # If this LP is cut short, nothing is learned about the point.
-            for_lp = budget.lasting(max(budget.seconds, 5 * seconds_for(self._model)))
+            for_lp = budget.lasting(
+                max(budget.seconds, SETTINGS.lp_effort * seconds_for(self._model, budget))
+            )
             if not self._solve_for_cost(is_continuous, for_lp):
                 first = budget.part(2.0)
                 self._search_corridor(is_continuous, first, is_all_soft=True)
                 used = first.seconds * (1 - first.share_left)  # no such corridor can take less
-                self._kinds[0].seconds = max(_LEAST_SECONDS, 2 * used)
+                self._kinds[0].seconds = max(SETTINGS.least_seconds, 2 * used)
         was_feasible, before = not self.violated, np.abs(self._violations).sum()
         while self.violated and not budget.is_spent:
             self._steps += 1
             if self._steps % 4 == 2:
-                self._search_locally(budget.lasting(0.3 * _LEAST_SECONDS))
+                self._search_locally(budget.lasting(SETTINGS.local_search_seconds))
             else:
                 self._step(budget)
-        self.is_gaining = bool(np.abs(self._violations).sum() < 0.9 * before)
+        self.is_gaining = bool(np.abs(self._violations).sum() < SETTINGS.progress * before)
         if not self.violated and not was_feasible and is_continuous.any():
             self._solve_for_cost(is_continuous, budget.part(1.0))
 
     def _step(self, budget: Budget) -> None:
         is_continuous = ~self._model.is_integer
-        is_local = is_continuous.sum() > _MANY_CONTINUOUS and self._steps % 2 == 1
+        is_local = is_continuous.sum() > SETTINGS.many_continuous and self._steps % 2 == 1
         kind = self._kinds[int(is_local)]
         is_free = self._around_violations(kind.size, self._model.is_integer | is_local)
         before = self._weighted(self._violations)
@@ -92,29 +122,44 @@ class Repair:
             self._stalled % 3 == 2,
         )
         has_gained = self._weighted(self._violations) < 0.999 * before
-        kind.size *= (1.2 if has_gained else 2.0) if is_finished else 0.7
-        kind.size = min(max(kind.size, 50), len(self.point))
+        if is_finished:
+            kind.size *= SETTINGS.after_gain if has_gained else SETTINGS.after_no_gain
+        else:
+            kind.size *= SETTINGS.after_timeout
+        kind.size = min(max(kind.size, SETTINGS.smallest_size), len(self.point))
         self._stalled = 0 if has_gained else self._stalled + 1
         if not has_gained:
-            self._weights[self._violations != 0] *= 1.5
-            self._weights = self._weights.clip(max=1e4 * np.median(self._weights))
+            self._weights[self._violations != 0] *= SETTINGS.weight_growth
+            self._weights = self._weights.clip(max=SETTINGS.most_weight * np.median(self._weights))
             if not is_finished:
-                kind.seconds *= 1.3 if kind.size < _FIRST_SIZE else 1.05
+                is_small = kind.size < SETTINGS.first_size
+                kind.seconds *= SETTINGS.longer_if_small if is_small else SETTINGS.longer
 
     def _around_violations(self, size: float, counts: Bools) -> Bools:
         model, rng = self._model, self._rng
-        rows = rng.permutation(np.flatnonzero(self._violations))[: 1 + int(size / 30)]
+        rows = rng.permutation(np.flatnonzero(self._violations))[
+            : 1 + int(size / SETTINGS.size_per_row)
+        ]
         is_free = np.zeros(len(self.point), bool)
         leads_on = np.ones(len(self.point), bool)
         if rng.random() < 0.5:
             leads_on = (self.point != 0) | ~model.is_integer
-        for part in np.array_split(rows, min(len(rows), 20)):
+        walks = min(len(rows), SETTINGS.most_walks)
+        for part in np.array_split(rows, walks):
             seeds = rng.permutation(by_rows(model)[part].indices.astype(np.int64))
-            wanted = math.ceil(size / min(len(rows), 20))
+            wanted = math.ceil(size / walks)
             is_free[seeds[:wanted]] = True
             is_free[seeds[self.point[seeds] != 0][:wanted]] = True
             seeds = seeds[np.argsort(self.point[seeds] == 0, kind="stable")]
-            walk = Walk(seeds, counts, wanted, leads_on, 2, max(2, wanted // 2), 3)
+            walk = Walk(
+                seeds,
+                counts,
+                wanted,
+                leads_on,
+                contenders=2,
+                most_per_row=max(2, wanted // 2),
+                first_seeds=3,
+            )
             is_free |= walked(model, walk, rng)
         return is_free
 
@@ -159,7 +204,7 @@ class Repair:
 def briefly_repaired(model: SparseModel, point: Floats, budget: Budget, seed: int) -> Repair:
     """The point with the best continuous values, and after one or two corridors if need be."""
     repair = Repair(model, point, seed)
-    repair.run(budget.lasting(_LEAST_SECONDS))
+    repair.run(budget.lasting(SETTINGS.least_seconds))
     return repair
 
 

@@ -3,17 +3,34 @@
 On so wide a corridor HiGHS would spend all the time on cuts at the root.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from corridor_mip.core.arrays import Floats
-from corridor_mip.milp.heuristics.budget import Budget
 from corridor_mip.milp.heuristics.diving import NEARLY_WHOLE
 from corridor_mip.milp.problem.sparse_model import SparseModel, restricted
-from corridor_mip.solver.direct import Presolved, WarmLP
+from corridor_mip.solver.direct import DivingLP, Presolved
 from corridor_mip.solver.linear_model import LinearModel
+from corridor_mip.workers.budget import Budget
 
 _WHOLE = 1e-6
-_MOST_DIVES = 3
+
+
+@dataclass(frozen=True)
+class Settings:
+    """A *share* is one of the budget."""
+
+    most_dives: int = 3
+    root_share: float = 0.6  # after a longer solve there would be no time to dive
+    retry_share: float = 0.6  # has to be left for another dive
+    noise: float = 0.5  # on the fractions, so that a later dive takes another path
+    first_pace: float = 0.005  # the share that one solve takes, until some have been timed
+    pace_memory: float = 0.7
+    haste: float = 3.0  # rounding makes new fractions, so it must outpace an even plan
+
+
+SETTINGS = Settings()
 
 
 def rounding_of(
@@ -32,25 +49,25 @@ def rounding_of(
 def _solution_of(model: LinearModel, budget: Budget, rng: np.random.Generator) -> Floats | None:
     if not len(model.costs):
         return np.zeros(0)
-    lp = WarmLP(model)
-    for dive in range(_MOST_DIVES):
-        lp.set_bounds(np.flatnonzero(model.is_integer), model.lower, model.upper)
-        root = budget.part(0.6)  # after a longer one there would be no time to dive
+    lp = DivingLP(model)
+    for dive in range(SETTINGS.most_dives):
+        lp.set_bounds(model.lower, model.upper, np.flatnonzero(model.is_integer))
+        root = budget.part(SETTINGS.root_share)
         is_solved = lp.solve(root.deadline)
         budget.allows(lp.work)
-        if is_solved and _dive(model, lp, budget, rng, noise=0.5 * bool(dive)):
+        if is_solved and _dive(model, lp, budget, rng, noise=SETTINGS.noise if dive else 0.0):
             return lp.values
-        if not is_solved or budget.share_left < 0.6:
+        if not is_solved or budget.share_left < SETTINGS.retry_share:
             break
     return None
 
 
 def _dive(
-    model: LinearModel, lp: WarmLP, budget: Budget, rng: np.random.Generator, noise: float
+    model: LinearModel, lp: DivingLP, budget: Budget, rng: np.random.Generator, noise: float
 ) -> bool:
     """Round up the largest fractions, as many at a time as the budget calls for."""
     lower, upper = model.lower.copy(), model.upper.copy()
-    pace, most = 0.005, len(lower)  # the share of the budget that one solve takes
+    pace, most = SETTINGS.first_pace, len(lower)
     while True:
         values, left = lp.values, budget.share_left
         fractions = values - np.floor(values + _WHOLE)
@@ -59,9 +76,10 @@ def _dive(
             return not len(order)
         order = order[np.argsort(-fractions[order] * (1 + noise * rng.random(len(order))))]
         mass = fractions[order].cumsum()
-        chosen = order[: min(most, 1 + np.searchsorted(mass, mass[-1] * min(0.5, 3 * pace / left)))]
+        share = min(0.5, SETTINGS.haste * pace / left)
+        chosen = order[: min(most, 1 + np.searchsorted(mass, share * mass[-1]))]
         before, lower[chosen] = lower[chosen], np.ceil(values[chosen])
-        lp.set_bounds(chosen, lower, upper)
+        lp.set_bounds(lower, upper, chosen)
         is_solved = lp.solve(budget.deadline)
         budget.allows(lp.work)
         most = min(2 * most, len(lower)) if is_solved else max(1, len(chosen) // 4)
@@ -69,7 +87,7 @@ def _dive(
             lower[chosen] = before
             if len(chosen) == 1:
                 upper[chosen] = np.floor(values[chosen])
-            lp.set_bounds(chosen, lower, upper)
+            lp.set_bounds(lower, upper, chosen)
             if len(chosen) == 1 and not lp.solve(budget.deadline):
                 return False
-        pace = 0.7 * pace + 0.3 * (left - budget.share_left)
+        pace = SETTINGS.pace_memory * pace + (1 - SETTINGS.pace_memory) * (left - budget.share_left)

@@ -1,17 +1,19 @@
 """HiGHS on the small model of a corridor, set up for speed. It proves nothing."""
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
 from corridor_mip.core.arrays import Floats
-from corridor_mip.milp.heuristics.budget import Budget
-from corridor_mip.solver.highs import NO_SUB_MIPS, QUICK_PRESOLVE, Highs, Options
+from corridor_mip.solver.answer import Answer
+from corridor_mip.solver.highs import NO_SUB_MIPS, QUICK_PRESOLVE, Highs, node_limit
 from corridor_mip.solver.linear_model import LinearModel
+from corridor_mip.solver.loading import Options
+from corridor_mip.workers.budget import Budget
 
 # A step this short is better spent on branching than on HiGHS's own corridors.
 _SHORT_SECONDS = 0.2
+_COUNTED_NODES_PER_SECOND = 200  # where the clock may not decide
 # What pays in a long solve, such as strong branching and many cuts, does not in a step.
 _QUICK: Options = {
     "mip_rel_gap": 1e-5,
@@ -28,12 +30,7 @@ _QUICK: Options = {
 }
 
 
-class Found(NamedTuple):
-    values: Floats | None
-    is_finished: bool
-
-
-SmallSearch = Callable[[LinearModel, Floats, Budget, int], Found]  # with a start and a seed
+SmallSearch = Callable[[LinearModel, Floats, Budget, int], Answer]  # with a start and a seed
 
 
 def solve_quickly(
@@ -42,29 +39,22 @@ def solve_quickly(
     budget: Budget,
     seed: int = 0,
     options: Options | None = None,
-) -> Found:
+) -> Answer:
     if not len(model.costs):
-        return Found(np.zeros(0), True)
-    limits: dict[str, bool | int | float | str] = (
-        {} if budget.nodes is None else {"mip_max_nodes": budget.nodes}
-    )
+        return Answer("optimal", np.zeros(0))
+    limits = {**node_limit(budget.limit(_COUNTED_NODES_PER_SECOND * budget.seconds))}
     if budget.seconds < _SHORT_SECONDS:
         limits |= NO_SUB_MIPS
-    highs = Highs(
-        {**_QUICK, **limits, "random_seed": seed, **(options or {})},
-        wait_until=budget.last_deadline,
-    )
-    highs.add_columns(model.costs, model.lower, model.upper)
-    highs.add_rows(model.rows)
-    outcome = highs.solve(
+    options = {**_QUICK, **limits, "random_seed": seed, **(options or {})}
+    highs = Highs(model, options, wait_until=budget.last_deadline)
+    answer = highs.solve(
         budget.deadline, model.is_integer, start if model.is_integer.any() else None
     )
-    found = Found(outcome.values, outcome.status != "stopped")
-    budget.book_solve(found.is_finished)
-    return found
+    budget.book_solve(answer.is_finished)
+    return answer
 
 
-def search_for_any(model: LinearModel, start: Floats, budget: Budget, seed: int) -> Found:
+def search_for_any(model: LinearModel, start: Floats, budget: Budget, seed: int) -> Answer:
     """Look for a solution as good as `start`, without telling HiGHS that one.
 
     Given the start, HiGHS keeps it against every tie, and the search could not cross a plateau.

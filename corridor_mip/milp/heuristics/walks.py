@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from corridor_mip.compiling.jit import inline_kernel, lean_kernel
+from corridor_mip.compiling.random_numbers import Stream, draw_below, new_stream
 from corridor_mip.core.arrays import Bools, Ints
-from corridor_mip.core.jit import inline_kernel, lean_kernel
-from corridor_mip.core.random_numbers import Stream, draw_below, new_stream
 from corridor_mip.milp.problem.sparse_model import SparseModel
 
 

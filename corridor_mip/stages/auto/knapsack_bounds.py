@@ -94,14 +94,15 @@ def _fill(values: Floats, weights: np.ndarray, capacity: float) -> Fill:
 
 def _lp_prices(values: Floats, weights: Floats, capacity: Floats, deadline: Deadline) -> Floats:
     with clock.paused():
-        from corridor_mip.solver.highs import Highs, Rows
+        from corridor_mip.solver.highs import Highs
+        from corridor_mip.solver.linear_model import LinearModel, Rows
 
     count, resources = weights.shape
     sizes, top = np.maximum(capacity, 1), values.max()
-    highs = Highs()
-    highs.add_columns(-values / top, np.zeros(count), np.ones(count))
     starts, columns = count * np.arange(resources + 1), np.tile(np.arange(count), resources)
     shares = (weights / sizes).T.ravel()
-    highs.add_rows(Rows(np.full(resources, -np.inf), capacity / sizes, starts, columns, shares))
-    duals = highs.solve(deadline).duals
+    rows = Rows(np.full(resources, -np.inf), capacity / sizes, starts, columns, shares)
+    bounds = np.zeros(count), np.ones(count)
+    model = LinearModel(-values / top, 0.0, *bounds, np.zeros(count, bool), rows)
+    duals = Highs(model).solve(deadline).duals
     return np.zeros(resources) if duals is None else np.maximum(-duals, 0) * top / sizes

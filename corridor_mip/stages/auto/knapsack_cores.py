@@ -6,6 +6,7 @@ Once it holds every item that a better solution could change, its optimum is the
 
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import count
 from typing import NamedTuple
 
@@ -24,11 +25,21 @@ from corridor_mip.stages.auto.rounds import FIRST_NODE_LIMIT, node_limits
 from corridor_mip.stages.engine.dp import best_of, sweep
 from corridor_mip.stages.problems.knapsack import Packing
 
-_FIRST_DP_CORE, _FIRST_DP_STATES, _DP_GROWTH = 32, 2**16, 4
-_MOST_DP_STATES = 2**28  # at 5 bytes each
-_MOST_STATES_PER_STAGE = 2**21  # the pruner cannot be interrupted
-_FIRST_MIP_CORE, _MIP_GROWTH = 20, 1.6
-_SMALL_DP_MOVES = 500_000
+
+@dataclass(frozen=True)
+class Settings:
+    first_dp_core: int = 32  # items; the optimum of most knapsacks differs from the LP's in so few
+    first_dp_states: int = 2**16
+    dp_growth: int = 4  # of both, so that the earlier cores take less than the last
+    most_dp_states: int = 2**28  # at 5 bytes each
+    most_states_per_stage: int = 2**21  # the pruner cannot be interrupted
+
+    first_mip_core: int = 20
+    mip_growth: float = 1.6  # slower, since the MIP's time is exponential in its core
+    small_dp_moves: int = 500_000  # take less time than HiGHS needs to start
+
+
+SETTINGS = Settings()
 
 
 class CoreResult(NamedTuple):
@@ -45,8 +56,8 @@ def run(search: Search) -> None:
 
 
 def _run_dp(search: Search, cores: "_Cores") -> None:
-    size, states = _FIRST_DP_CORE, _FIRST_DP_STATES
-    while states <= _MOST_DP_STATES and not search.should_stop():
+    size, states = SETTINGS.first_dp_core, SETTINGS.first_dp_states
+    while states <= SETTINGS.most_dp_states and not search.should_stop():
         members = cores.members(size)
         core = cores.problem(members)
         cores.record(
@@ -54,7 +65,7 @@ def _run_dp(search: Search, cores: "_Cores") -> None:
         )
         if not search.should_stop():
             cores.record_bound(bounds.cardinality_bound(cores.items, search.state.best_objective))
-        size, states = size * _DP_GROWTH, states * _DP_GROWTH
+        size, states = size * SETTINGS.dp_growth, states * SETTINGS.dp_growth
 
 
 def _run_mip(search: Search, cores: "_Cores") -> None:
@@ -65,7 +76,9 @@ def _run_mip(search: Search, cores: "_Cores") -> None:
         core, taken = cores.problem(members), cores.taken[members]
         try:
             # Few items are enumerated sooner than HiGHS starts, and at any precision.
-            outcome = sweep(core, core._reachable, search.deadline, move_limit=_SMALL_DP_MOVES)
+            outcome = sweep(
+                core, core._reachable, search.deadline, move_limit=SETTINGS.small_dp_moves
+            )
         except LimitError:
             with clock.paused():
                 from corridor_mip.stages.mip.search import search_with_bound
@@ -79,8 +92,8 @@ def _run_mip(search: Search, cores: "_Cores") -> None:
 def _mip_rounds(search: Search, cores: "_Cores") -> Iterator[tuple[int, int | None]]:
     """Sizes of cores with their node limits: brief searches of parts, then all that is in doubt."""
     for power in count():
-        size = int(_FIRST_MIP_CORE * _MIP_GROWTH**power)
-        if size * _MIP_GROWTH > cores.in_doubt().sum():
+        size = int(SETTINGS.first_mip_core * SETTINGS.mip_growth**power)
+        if size * SETTINGS.mip_growth > cores.in_doubt().sum():
             break
         yield size, FIRST_NODE_LIMIT
     for node_limit in node_limits(search):
@@ -90,7 +103,7 @@ def _mip_rounds(search: Search, cores: "_Cores") -> Iterator[tuple[int, int | No
 def _search_by_dp(core: Packing, taken: Ints, states: int, deadline: Deadline) -> CoreResult:
     to_beat = bounds.value_to_beat(core, core.objective(taken))
     pruner = KnapsackPruner(
-        core, to_beat, min(states // (core.stages + 1) + 2, _MOST_STATES_PER_STAGE)
+        core, to_beat, min(states // (core.stages + 1) + 2, SETTINGS.most_states_per_stage)
     )
     outcome = sweep(core, core._reachable, deadline, pruner=pruner)
     return _result(core, taken, outcome.plan, outcome.is_complete and pruner.is_exact)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -18,11 +19,18 @@ from corridor_mip.stages.engine.widths import coarse_corridor, default_corridor,
 from corridor_mip.stages.problems.allocation import Allocation
 from corridor_mip.stages.problems.production import Production
 
-# The moves that the whole DP may try, round by round. Corridors grow in proportion.
-_MOVE_BUDGETS = [4**power * 2_000_000 for power in range(7)]
-_CORRIDOR_SHARE = 1 / 16  # of a round's budget, for one step
-_MOST_MIP_LEVELS = 200_000
 FIRST_NODE_LIMIT = 2_000
+
+
+@dataclass(frozen=True)
+class Settings:
+    # The moves that the whole DP may try, round by round. Corridors grow in proportion.
+    move_budgets: tuple[int, ...] = tuple(4**power * 2_000_000 for power in range(7))
+    corridor_share: float = 1 / 16  # of a round's budget for one step, since a descent takes many
+    most_mip_levels: int = 200_000  # of an allocation, whose MIP has a variable for each
+
+
+SETTINGS = Settings()
 
 
 def run(search: Search) -> None:
@@ -31,15 +39,15 @@ def run(search: Search) -> None:
     has_mip = problem._has_mip
     if isinstance(problem, Allocation):
         search.record_bound(problem._pricing[1])
-        has_mip = len(problem._benefits) <= _MOST_MIP_LEVELS
-    for budget in _MOVE_BUDGETS:
+        has_mip = len(problem._benefits) <= SETTINGS.most_mip_levels
+    for budget in SETTINGS.move_budgets:
         _try_whole_dp(search, budget)
         if has_mip and isinstance(problem, Production):
             # HiGHS can take seconds to find any plan, and the best at constant stocks is fair.
             _descend(search, StateCorridor(0), budget)
         if has_mip:
             if suits_dp(problem):
-                _descend(search, default_corridor(problem, "dp", None), _MOVE_BUDGETS[1])
+                _descend(search, default_corridor(problem, "dp", None), SETTINGS.move_budgets[1])
             _solve_whole_mip(search)
             has_mip = False  # if the search goes on, the data are too fine for HiGHS to prove
         _descend_within(search, budget)
@@ -90,7 +98,7 @@ def _descend_within(search: Search, budget: float) -> None:
     """Descend to a solution that no corridor within `budget` improves."""
     while not search.should_stop():
         before = search.state.best_objective
-        corridors = _corridors(search.problem, budget * _CORRIDOR_SHARE, search.rng)
+        corridors = _corridors(search.problem, budget * SETTINGS.corridor_share, search.rng)
         for corridor in corridors:
             _descend(search, corridor, budget)
         if len(corridors) == 1 or search.state.best_objective == before:

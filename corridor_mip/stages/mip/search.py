@@ -13,7 +13,7 @@ from corridor_mip.core.clock import Deadline
 from corridor_mip.core.errors import InfeasibleError
 from corridor_mip.core.precision import is_refuted
 from corridor_mip.core.results import Step
-from corridor_mip.solver.proof import Answer
+from corridor_mip.solver.answer import Answer
 from corridor_mip.solver.pulp_model import Solver, linear
 from corridor_mip.stages.engine.corridor import StateCorridor, states_to_search
 from corridor_mip.stages.engine.dp import best_of

@@ -1,5 +1,6 @@
-"""``method="auto"`` for the TSP: local search, corridors, bounds and proofs.
+"""``method="auto"`` for the TSP. `tours/family.py` picks one of these plans.
 
-Start with `plan`, which shares the workers among them, and picks one of the `runs`. The plan for a
-route with further rules is `side_conditions`, and with the user's own rows `constrained`.
+`plain` is for a route whose rules Lin-Kernighan can keep, and `side_conditions` for any other. Each
+is a list of `jobs` for the scheduler. `constrained` is for the user's own rows, and `cold_start`
+bridges the time in which kernels are compiled.
 """

@@ -4,16 +4,16 @@ Compiling them takes far longer than such a search. So another process does that
 annealing runs as plain Python.
 """
 
+from functools import partial
 from typing import Any
 
-from corridor_mip.core.background import BackgroundCompiler
+from corridor_mip.compiling.background import BackgroundCompiler
+from corridor_mip.compiling.jit import is_ready
 from corridor_mip.core.clock import Clock
-from corridor_mip.core.jit import is_ready
 from corridor_mip.core.search import Search
-from corridor_mip.core.workers import Workers
-from corridor_mip.tours.auto.annealing_runs import AnnealingRuns
-from corridor_mip.tours.auto.beams import Beams
 from corridor_mip.tours.auto.context import Context
+from corridor_mip.tours.auto.jobs.annealing import Annealing
+from corridor_mip.tours.auto.jobs.beams import Beams
 from corridor_mip.tours.auto.relaxed import has_few_conditions
 from corridor_mip.tours.bounds.completion import take_steps
 from corridor_mip.tours.dp.labels import kernel_for
@@ -23,6 +23,8 @@ from corridor_mip.tours.heuristics.annealing.search import MOST_NODES_IN_PYTHON
 from corridor_mip.tours.problem.circuit import Circuit
 from corridor_mip.tours.problem.route_problem import circuit_of
 from corridor_mip.tours.starts.first_tour import start_of
+from corridor_mip.workers.jobs import Task
+from corridor_mip.workers.scheduler import Scheduler
 
 Parts = dict[str, list[Any]]  # their names in `warming`, and the kernels that each compiles last
 
@@ -40,23 +42,34 @@ def search_while_compiling(search: Search) -> None:
         return COMPILER.is_at_work and bool(_missing(parts))
 
     search.record_start(start_of(search, search.initial, is_compiling))
-    with Workers(search) as workers:
-        context = Context(search, workers)
-        annealing, beams = AnnealingRuns(context), Beams(context) if circuit.day is None else None
-        while not search.should_stop() and is_compiling():
-            if workers.free > 0 and annealing.finished == annealing.record.runs:  # one has the GIL
-                annealing.start(is_shaped=True, may_compile=False)
-            if beams and workers.can_start("corridor") and "windows" not in _missing(parts):
-                with Clock().in_use():  # loading must not stop the clock, since annealing goes on
-                    beams.start("corridor")
-            workers.poll()
+    with Scheduler(search) as scheduler:
+        context = Context(scheduler)
+        beams = _UnpausedBeams(context, waits=lambda: "windows" in _missing(parts))
+        scheduler.run(
+            background=[beams] if circuit.day is None else [],
+            drawn=[_AnnealingInPython(context)],
+            until=lambda: not is_compiling(),
+        )
+
+
+class _AnnealingInPython(Annealing):
+    most_running, may_compile = 1, False  # a second run would only wait for the GIL
+
+
+class _UnpausedBeams(Beams):
+    """Loading their kernels must not stop the search's clock, since annealing goes on."""
+
+    def next_task(self) -> Task:
+        task = super().next_task()
+        task.parts = [partial(Clock().run, part) for part in task.parts]
+        return task
 
 
 def _may_go_ahead(search: Search) -> bool:
     """A search that counts its steps waits, so that the cache cannot change its result."""
-    limits, is_short = search.limits, circuit_of(search.problem).size <= MOST_NODES_IN_PYTHON
-    is_timed = limits.time_limit is not None and limits.patience is None
-    return is_short and is_timed and not search.is_repeatable and search.executor is None
+    is_short = circuit_of(search.problem).size <= MOST_NODES_IN_PYTHON
+    is_timed = search.limits.time_limit is not None and not search.counts_steps
+    return is_short and is_timed and search.executor is None
 
 
 def _parts_for(circuit: Circuit) -> Parts:

@@ -1,14 +1,18 @@
-"""``auto`` for a TSP with the user's own constraints, which only MTZ can see."""
+"""``auto`` for a TSP with the user's own constraints, which only MTZ can see.
+
+Each step calls the user's function, which need not be safe in threads. So there are no workers.
+"""
 
 import math
 from collections import defaultdict
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
 from corridor_mip.core.results import Step
 from corridor_mip.core.search import Search
-from corridor_mip.tours.auto.context import planned_seconds
+from corridor_mip.solver.highs import node_limit
 from corridor_mip.tours.corridors.allowed_arcs import TourCorridor
 from corridor_mip.tours.corridors.arc_corridor import ArcCorridor
 from corridor_mip.tours.corridors.findings import step_to, value_of
@@ -18,14 +22,25 @@ from corridor_mip.tours.mip import mtz
 from corridor_mip.tours.problem.circuit import arcs_of
 from corridor_mip.tours.problem.route_problem import circuit_of, cycle_of
 from corridor_mip.tours.starts.repair import with_wanted_positions
+from corridor_mip.workers.budget import Budget
 
-_SOLVED_WHOLE = 10  # up to this many nodes, no corridor is quicker than the whole model
-_MOST_WHOLE_NODES = 100
-_MOST_PROVED = 30  # beyond this the whole model gives a bound, but hardly a proof
-_STALLED_STEPS = 6
-_STEP_SHARE, _BOUND_SHARE, _PROOF_SHARE = 0.03, 0.15, 0.5  # of the time limit
-_COUNTED_NODES = 300  # of branch and bound in a step, where the clock may not decide
-_NEW_NEIGHBOURS = 8  # the cities beside which a freed city may go
+
+@dataclass(frozen=True)
+class Settings:
+    solved_whole: int = 10  # up to this many nodes, no corridor is quicker than the whole model
+    most_proved: int = 30  # beyond this the whole model gives a bound, but hardly a proof
+    most_bounded: int = 100  # and beyond this it takes too long even for that
+    proof_share: float = 0.5  # of the time limit
+    bound_share: float = 0.15
+    seed_share: float = 0.15  # for tours that ignore the constraints
+
+    step_share: float = 0.03  # many short steps gain more than a few long ones
+    counted_nodes: int = 300  # of branch and bound in a step, where the clock may not decide
+    stalled_steps: int = 6  # by then each kind of corridor has failed
+    new_neighbours: int = 8  # the cities beside which a freed city may go
+
+
+SETTINGS = Settings()
 
 
 class ConstrainedPlan:
@@ -33,15 +48,15 @@ class ConstrainedPlan:
 
     def __init__(self, search: Search) -> None:
         self.search, self.tsp = search, search.problem
-        self.circuit = circuit_of(self.tsp)
+        self.circuit, self.budget = circuit_of(self.tsp), Budget.of(search)
         self.free_routes: list[list[int]] = []
         self.levels: dict[int, int] = defaultdict(lambda: 1)  # the size of each kind
 
     def run(self) -> None:
         search, size = self.search, self.circuit.size
-        if size <= _SOLVED_WHOLE:
+        if size <= SETTINGS.solved_whole:
             self._step(None, "mtz", share=None)
-        whole_tried_at = math.inf if size <= _MOST_WHOLE_NODES else -math.inf
+        whole_tried_at = math.inf if size <= SETTINGS.most_bounded else -math.inf
         seeds = [] if search.should_stop() else self._seeds()
         while not search.should_stop():
             self._descend()
@@ -53,7 +68,10 @@ class ConstrainedPlan:
             if search.state.objective > search.state.best_objective:
                 search.record_reseed(search.state.best_solution)
             if search.state.best_objective < whole_tried_at and not search.should_stop():
-                self._step(None, "mtz", _PROOF_SHARE if size <= _MOST_PROVED else _BOUND_SHARE)
+                is_provable = size <= SETTINGS.most_proved
+                self._step(
+                    None, "mtz", SETTINGS.proof_share if is_provable else SETTINGS.bound_share
+                )
                 whole_tried_at = search.state.best_objective
 
     def _descend(self) -> None:
@@ -66,12 +84,13 @@ class ConstrainedPlan:
             ("arc-corridor", lambda level: ArcCorridor(level, tours=self.free_routes)),
             ("arc-corridor", self._freeing),
         ]
-        while stalled < _STALLED_STEPS and not search.should_stop():
+        while stalled < SETTINGS.stalled_steps and not search.should_stop():
             kind, before = search.state.iteration % len(kinds), search.state.objective
             source, corridor_at = kinds[kind]
-            step = self._step(corridor_at(self.levels[kind]), source, _STEP_SHARE)
+            step = self._step(corridor_at(self.levels[kind]), source, SETTINGS.step_share)
             stalled = 0 if step.objective < before else stalled + 1
-            change = -2 if not step.is_exact else min(stalled, 1)
+            growth = 1 if stalled else 0
+            change = growth if step.is_exact else -2
             self.levels[kind] = int(np.clip(self.levels[kind] + change, 1, self.circuit.size))
 
     def _seeds(self) -> list[list[int]]:
@@ -80,14 +99,14 @@ class ConstrainedPlan:
         The best of them, or of the start, becomes the incumbent. The rest come worst first.
         """
         search, circuit, tsp = self.search, self.circuit, self.tsp
-        share = search.deadline.within(self._seconds(_BOUND_SHARE))
+        share = self.budget.part(SETTINGS.seed_share).deadline
         start = search.state.solution
         values = {tuple(start): search.state.objective}
         for cycle in quick_tours(circuit, cycle_of(tsp, start), search.rng, share):
             self.free_routes.append(circuit.route_of(cycle))
-            for way in (cycle, cycle[::-1].copy()):
-                if circuit.is_feasible(way) and not search.deadline.has_passed():
-                    moved = with_wanted_positions(tsp, circuit.from_home(way), search.deadline)
+            for each in (cycle, cycle[::-1].copy()):
+                if circuit.is_feasible(each) and not search.deadline.has_passed():
+                    moved = with_wanted_positions(tsp, circuit.from_home(each), search.deadline)
                     values[tuple(circuit.route_of(moved))] = value_of(tsp, moved)
         feasible = (route for route, value in values.items() if value < math.inf)
         *seeds, best = map(list, sorted(feasible, key=values.__getitem__, reverse=True))
@@ -110,21 +129,18 @@ class ConstrainedPlan:
         for city in freed:
             detours = circuit.prices(gaps[:, 0], city) + circuit.prices(city, gaps[:, 1])
             detours -= np.nan_to_num(circuit.prices(*gaps.T), posinf=0.0)
-            for tail, head in gaps[np.argsort(detours)[:_NEW_NEIGHBOURS]]:
+            for tail, head in gaps[np.argsort(detours)[: SETTINGS.new_neighbours]]:
                 arcs.append(np.array([[tail, city], [city, head]]))
         return ArcCorridor(0, arcs=np.concatenate(arcs).tolist())
 
     def _step(self, corridor: TourCorridor, source: str, share: float | None) -> Step:
         search, cycle = self.search, cycle_of(self.tsp, self.search.state.solution)
-        deadline = search.deadline.within(None if share is None else self._seconds(share))
-        options = {"mip_max_nodes": _COUNTED_NODES} if search.is_repeatable and share else None
-        finding = mtz.find(self.tsp, corridor, cycle, deadline, options=options)
+        budget = self.budget if share is None else self.budget.part(share)
+        options = None if share is None else node_limit(budget.limit(SETTINGS.counted_nodes))
+        finding = mtz.find(self.tsp, corridor, cycle, budget.deadline, options=options)
         step = step_to(self.tsp, corridor, cycle, finding)
         if corridor is None:
             search.record_bound(finding.bound)
         search.corridor = corridor
         search.record_step(step, source)
         return step
-
-    def _seconds(self, share: float) -> float | None:
-        return None if self.search.is_repeatable else share * planned_seconds(self.search)

@@ -18,11 +18,10 @@ def search_nested(
 ) -> Result:
     """`take` gets each step that gains, and every step if the outer search counts them."""
     limits = outer.limits
-    counts_steps = outer.is_repeatable or limits.patience is not None
 
     def pass_on(state: SearchState) -> None:
         is_new = state.stalled_iterations == 0 or state.iteration == 1
-        if state.source != "start" and (is_new or counts_steps):
+        if state.source != "start" and (is_new or outer.counts_steps):
             take(state)
 
     def is_done(state: SearchState) -> bool:

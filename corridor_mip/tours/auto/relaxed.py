@@ -1,18 +1,18 @@
 """Searches a route with few side conditions as if it had none, for as long as they hold anyway."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
-from corridor_mip.core.arrays import Ints
 from corridor_mip.core.precision import PROOF_TOLERANCE
 from corridor_mip.core.results import SearchState, Step
 from corridor_mip.core.search import Search
-from corridor_mip.core.workers import Workers
-from corridor_mip.tours.auto.context import planned_seconds
+from corridor_mip.tours.auto.context import Context
+from corridor_mip.tours.auto.jobs.penalised import Relaxed
+from corridor_mip.tours.auto.jobs.runs import Runs
 from corridor_mip.tours.auto.nested import search_nested
-from corridor_mip.tours.auto.plan import Plan
-from corridor_mip.tours.heuristics.iterated_search import LinKernighan
+from corridor_mip.tours.auto.plain import choose_runs, run_jobs
 from corridor_mip.tours.heuristics.nearest_neighbour import nearest_neighbour
 from corridor_mip.tours.problem.circuit import Circuit
 from corridor_mip.tours.problem.costs import MATRIX
@@ -25,15 +25,32 @@ from corridor_mip.tours.problem.route_problem import (
     cycle_of,
 )
 from corridor_mip.tours.problem.subproblems import reversed_cycle
+from corridor_mip.workers.budget import Budget
+from corridor_mip.workers.scheduler import Scheduler
 
-# Shares of the stops. On a short route annealing needs no help, and this only serves the proof.
-_MOST_RULED, _MOST_RULED_IF_SHORT, _SHORT = 2 / 3, 1 / 5, 100
-_TRIAL_SHARE, _TRIAL_STEPS = 0.2, 4  # of the time limit; or steps, where the clock may not decide
-_CLOSE_GAP, _CLOSE_TRIAL_SHARE = 0.005, 0.5
 _ROUNDING = 1e-13
 
 
-Relaxed = tuple[LinKernighan, Ints]  # the local search as it stands, and its best cycle
+@dataclass(frozen=True)
+class Settings:
+    # Shares of the stops that may have a condition.
+    most_ruled: float = 2 / 3
+    most_ruled_if_short: float = 1 / 5  # there annealing needs no help, and this serves the proof
+    short: int = 100  # nodes
+
+    # A window is a condition if it opens or closes within these shares of a nearest-neighbour tour.
+    harmless_opening: float = 0.1
+    harmless_closing: float = 0.75  # good tours are about a fifth shorter than that one
+
+    # How long the search goes on once its best tour breaks a condition.
+    trial_share: float = 0.2
+    counted_trial_steps: int = 4  # where the clock may not decide
+    # Close to the bound, the optimum itself is in reach, and it may well keep the conditions.
+    close_gap: float = 0.005
+    close_trial_share: float = 0.5
+
+
+SETTINGS = Settings()
 
 
 def has_few_conditions(circuit: Circuit) -> bool:
@@ -49,29 +66,35 @@ def has_few_conditions(circuit: Circuit) -> bool:
         begin = timing.opens[cycle[0]]
         length = circuit.durations(cycle, np.roll(cycle, -1)).sum()
         due = timing.closes if circuit.day is None else circuit.day.due
-        # Good tours are about a fifth shorter than this one.
-        is_ruled |= (timing.opens > begin + length / 10) | (due < begin + length * 3 / 4)
-    return bool(is_ruled.mean() <= (_MOST_RULED_IF_SHORT if circuit.size < _SHORT else _MOST_RULED))
+        is_ruled |= timing.opens > begin + SETTINGS.harmless_opening * length
+        is_ruled |= due < begin + SETTINGS.harmless_closing * length
+    most = SETTINGS.most_ruled_if_short if circuit.size < SETTINGS.short else SETTINGS.most_ruled
+    return bool(is_ruled.mean() <= most)
 
 
 def search_relaxed(search: Search) -> Relaxed | None:
+    """Record the tours that keep the conditions, and the bound. None if it could not search."""
     tsp, circuit = search.problem, circuit_of(search.problem).with_home()
-    relaxed, plans, has_held = _relaxation_of(tsp), [], True
+    relaxed, has_held, budget = _relaxation_of(tsp), True, Budget.of(search)
     start = reordered_to_rules(circuit_of(relaxed), cycle_of(tsp, search.state.solution))
     if start is None or circuit_of(relaxed).length(start) == math.inf:
         return None
+    trial, close_trial = budget.part(SETTINGS.trial_share), budget.part(SETTINGS.close_trial_share)
+    runs: Runs | None = None
 
     def run(inner: Search) -> None:
-        with Workers(inner) as workers:
-            plans.append(Plan(inner, workers, _TRIAL_SHARE * planned_seconds(search)))
-            plans[0].run()
+        nonlocal runs
+        with Scheduler(inner) as scheduler:
+            if (runs := choose_runs(Context(scheduler), SETTINGS.trial_share)) is not None:
+                run_jobs(runs)
 
     def take(state: SearchState) -> None:
         nonlocal has_held
         cycle = circuit.from_home(cycle_of(relaxed, state.best_solution))
-        ways = [way for way in (cycle, reversed_cycle(cycle)) if circuit.broken_rule(way) is None]
+        both = cycle, reversed_cycle(cycle)
+        kept = [each for each in both if circuit.broken_rule(each) is None]
         value, route = min(
-            ((circuit.value(way), circuit.route_of(way)) for way in ways), default=(math.inf, [])
+            ((circuit.value(each), circuit.route_of(each)) for each in kept), default=(math.inf, [])
         )
         has_held = _meets(circuit, value, state.best_objective)
         if value >= search.state.best_objective:
@@ -79,15 +102,12 @@ def search_relaxed(search: Search) -> Relaxed | None:
         search.record_step(Step(route, value), state.source)
 
     def gives_up(state: SearchState) -> bool:
-        if has_held or plans[0].workers.is_running("ranking"):
+        if has_held or runs is None or runs.awaits_ranking:
             return False
-        if search.is_repeatable:
-            return state.iteration >= _TRIAL_STEPS
-        # Close to the bound, the optimum itself is in reach, and it may well keep the conditions.
         value, bound = state.best_objective, state.bound
-        is_close = bound is not None and 0 < value - bound < _CLOSE_GAP * abs(value)
-        share = _CLOSE_TRIAL_SHARE if is_close else _TRIAL_SHARE
-        return state.seconds >= share * planned_seconds(search)
+        is_close = bound is not None and 0 < value - bound < SETTINGS.close_gap * abs(value)
+        is_late = (close_trial if is_close else trial).is_spent
+        return is_late or state.iteration >= trial.limit(SETTINGS.counted_trial_steps)
 
     result = search_nested(
         search, relaxed, circuit_of(relaxed).route_of(start), run, take, gives_up
@@ -97,9 +117,9 @@ def search_relaxed(search: Search) -> Relaxed | None:
     elif result.bound is not None:
         bound = _as_objective(circuit, result.bound, 1 - _ROUNDING)
         search.record_bound(math.ceil(bound) if circuit.has_whole_values else bound)
-    if not hasattr(plans[0], "runs"):
+    if runs is None:
         return None
-    return plans[0].runs.graph, circuit.from_home(cycle_of(relaxed, result.solution))
+    return Relaxed(runs.graph, circuit.from_home(cycle_of(relaxed, result.solution)))
 
 
 def _relaxation_of(tsp: RouteProblem) -> RouteProblem:

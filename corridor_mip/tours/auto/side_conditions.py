@@ -1,72 +1,44 @@
 """``auto`` for a route with any rule that Lin-Kernighan cannot keep.
 
-Annealing searches under all the rules, and always has a worker. The others go to the exact jobs:
-the DP in the position corridor, and what gives bounds and proofs. All start from the best route.
+Annealing searches under all the rules. The exact jobs beside it all start from the best route.
 """
 
-from itertools import count
-from typing import Protocol
-
 from corridor_mip.core.search import Search
-from corridor_mip.core.workers import Workers
-from corridor_mip.tours.auto.annealing_runs import AnnealingRuns
-from corridor_mip.tours.auto.beams import Beams
 from corridor_mip.tours.auto.context import Context
-from corridor_mip.tours.auto.day_jobs import DayBound, DayCorridor, DayProof
-from corridor_mip.tours.auto.penalised_runs import PenalisedRuns
-from corridor_mip.tours.auto.precedence_bound import PrecedenceBound
-from corridor_mip.tours.auto.relaxed import Relaxed, has_few_conditions, search_relaxed
+from corridor_mip.tours.auto.jobs.annealing import Annealing
+from corridor_mip.tours.auto.jobs.beams import Beams
+from corridor_mip.tours.auto.jobs.penalised import PenalisedRuns, Relaxed
+from corridor_mip.tours.auto.jobs.proof import PrecedenceBound
+from corridor_mip.tours.auto.jobs.working_day import DayBound, DayCorridor, DayProof
+from corridor_mip.tours.auto.relaxed import has_few_conditions, search_relaxed
 from corridor_mip.tours.problem.route_problem import circuit_of
-
-
-class Job(Protocol):
-    def start(self, name: str) -> None:
-        """Start on a free worker under this name, if that promises anything now."""
+from corridor_mip.workers.scheduler import Scheduler
 
 
 def search_with_conditions(search: Search) -> None:
-    relaxed = search_relaxed(search) if has_few_conditions(circuit_of(search.problem)) else None
-    if not search.should_stop():
-        with Workers(search) as workers:
-            ConditionsPlan(Context(search, workers), relaxed).run()
-
-
-class ConditionsPlan:
-    """`relaxed` is given if the route has few conditions, and was first solved without them."""
-
-    def __init__(self, context: Context, relaxed: Relaxed | None) -> None:
-        self.context, self.annealing = context, AnnealingRuns(context)
-        self.penalised = PenalisedRuns(context, relaxed if context.circuit.day is None else None)
-        self.jobs: dict[str, Job]  # the most urgent first
-        if context.circuit.day is None:
-            beams = Beams(context)
-            bound = PrecedenceBound(context, beams, is_loose=relaxed is not None)
-            self.jobs = {"bound": bound, "corridor": beams}
+    circuit = circuit_of(search.problem)
+    relaxed = search_relaxed(search) if has_few_conditions(circuit) else None
+    if search.should_stop():
+        return
+    with Scheduler(search) as scheduler:
+        if circuit.day is None:
+            _search_windows_or_precedences(Context(scheduler), relaxed)
         else:
-            self.jobs = {
-                "proof": DayProof(context, self.annealing),
-                "bound": DayBound(context, self.annealing),
-                "corridor": DayCorridor(context, self.annealing),
-            }
+            _search_working_day(Context(scheduler))
 
-    def run(self) -> None:
-        search, workers = self.context.search, self.context.workers
-        for turn in count():
-            if search.should_stop():
-                return
-            if search.workers > 1 or turn % 2 == 0:  # a lone worker takes both kinds in turn
-                self.start_jobs()
-            while workers.free > 0:
-                if self.penalised.is_due(self.annealing.record):
-                    self.penalised.start()
-                else:
-                    self.annealing.start(is_shaped=not self.penalised.is_promising)
-            workers.collect(wait_for_all=search.is_repeatable)
 
-    def start_jobs(self) -> None:
-        workers, most = self.context.workers, max(1, self.context.search.workers - 1)
-        if self.penalised.is_about_to_gain(self.annealing.record):
-            return
-        for name, job in self.jobs.items():
-            if workers.can_start(name) and sum(map(workers.is_running, self.jobs)) < most:
-                job.start(name)
+def _search_windows_or_precedences(context: Context, relaxed: Relaxed | None) -> None:
+    """`relaxed` is given if the route has few conditions, and was first solved without them."""
+    penalised = PenalisedRuns(context, relaxed)  # Lin-Kernighan, with a price on broken rules
+    annealing = Annealing(context, only_polishes=lambda: penalised.is_promising)
+    beams = Beams(context, waits=lambda: penalised.is_about_to_gain)  # the DP
+    bound = PrecedenceBound(beams, is_loose=relaxed is not None)  # branch-and-cut
+    context.scheduler.run(background=[bound, beams], drawn=[penalised, annealing])
+
+
+def _search_working_day(context: Context) -> None:
+    annealing = Annealing(context)
+    proof = DayProof(annealing)  # the DP on the whole problem
+    bound = DayBound(annealing)  # branch-and-cut
+    corridor = DayCorridor(annealing)  # the DP in the position corridor
+    context.scheduler.run(background=[proof, bound, corridor], drawn=[annealing])

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from corridor_mip.compiling.jit import lean_kernel
 from corridor_mip.core.arrays import Floats, Ints
 from corridor_mip.core.clock import Deadline
-from corridor_mip.core.jit import lean_kernel
 from corridor_mip.tours.bounds.one_trees import (
     Adjacency,
     Tree,
@@ -21,14 +21,21 @@ from corridor_mip.tours.graphs.arc_graph import distinct
 from corridor_mip.tours.graphs.network import Network, edge_cost, edge_costs
 from corridor_mip.tours.problem.circuit import arcs_of
 
-# Steps are shares of the first gap per node. Whole clusters have to move far, hence the long start.
-_LONGEST_STEP, _SHORTEST_STEP = 200.0, 0.015
-_MOMENTUM = 0.9
-_PHASES = 8
 _NODES_PER_SLICE = 100_000
 _EDGES_PER_SLICE = 5_000_000
 # The sum's rounding errors stay far below this share of its terms.
 _ROUNDING = 1e-13
+
+
+class Settings(NamedTuple):
+    # Steps are shares of the first gap per node.
+    longest_step: float = 200.0  # whole clusters have to move far
+    shortest_step: float = 0.015  # shorter ones hardly raise the bound
+    momentum: float = 0.9  # damps the zigzag of the subgradients
+    phases: int = 8  # after each, edges that the sparse network lacks may come in
+
+
+SETTINGS = Settings()
 
 
 class _State(NamedTuple):
@@ -59,10 +66,14 @@ class Ascent:
         exists = self._tour_costs < network.missing_cost
         length = self._tour_costs[exists].sum() * size / max(1, int(exists.sum()))
         gap = abs(length - tree_bound(network, self.penalties, self.sparse_tree()))
-        lengths = gap / size * np.geomspace(min(_LONGEST_STEP, steps / 8), _SHORTEST_STEP, steps)
+        lengths = (
+            gap
+            / size
+            * np.geomspace(min(SETTINGS.longest_step, steps / 8), SETTINGS.shortest_step, steps)
+        )
         state = _State(self.penalties, self.penalties.copy(), np.zeros(size), np.zeros(size))
         tree, value, bound = empty_tree(size), -math.inf, -math.inf
-        for phase in np.array_split(lengths, _PHASES):
+        for phase in np.array_split(lengths, SETTINGS.phases):
             for some in np.array_split(phase, 1 + len(phase) * size // _NODES_PER_SLICE):
                 if deadline.has_passed():
                     return bound
@@ -132,7 +143,9 @@ def _take_steps(
         for node in range(last + 1):
             if value > best:
                 best_penalties[node] = penalties[node]
-            direction[node] = _MOMENTUM * direction[node] + (1 - _MOMENTUM) * excess[node]
+            direction[node] = (
+                SETTINGS.momentum * direction[node] + (1 - SETTINGS.momentum) * excess[node]
+            )
             penalties[node] += length * direction[node]
         best = max(best, value)
     return best

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from corridor_mip.compiling.jit import lean_kernel, sized_for
 from corridor_mip.core.arrays import Floats, Ints
 from corridor_mip.core.clock import Deadline
-from corridor_mip.core.jit import lean_kernel, sized_for
 from corridor_mip.tours.bounds.ascent import Ascent
 from corridor_mip.tours.bounds.one_trees import tree_edges
 from corridor_mip.tours.graphs.greedy import greedy_tour

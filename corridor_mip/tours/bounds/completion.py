@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from corridor_mip.compiling.jit import inline_kernel, lean_kernel, sized_for
 from corridor_mip.core import clock
 from corridor_mip.core.arrays import Bools, Floats, Ints
 from corridor_mip.core.clock import Deadline
-from corridor_mip.core.jit import inline_kernel, lean_kernel, sized_for
 from corridor_mip.core.precision import EPSILON
 from corridor_mip.tours.problem.circuit import Circuit
 from corridor_mip.tours.problem.costs import NONE

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from corridor_mip.compiling.jit import inline_kernel, lean_kernel
 from corridor_mip.core.arrays import Floats, Ints
-from corridor_mip.core.jit import inline_kernel, lean_kernel
 from corridor_mip.tours.graphs.network import (
     Network,
     are_fixed,

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from corridor_mip.compiling.jit import compiled_if, inner_kernel, lean_kernel
 from corridor_mip.core.arrays import Floats, Ints
-from corridor_mip.core.jit import compiled_if, inner_kernel, lean_kernel
 from corridor_mip.tours.cuts.cut import FIRST_SET, FIRST_SPAN, IS_INNER, Cuts, sign_of
 from corridor_mip.tours.graphs.arc_graph import keys
 from corridor_mip.tours.problem.costs import NONE, Costs, arc_cost, arc_costs

@@ -10,11 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from corridor_mip.compiling.jit import is_worth_compiling
 from corridor_mip.core.arrays import Bools, Floats, Ints
 from corridor_mip.core.clock import Deadline
-from corridor_mip.core.jit import is_worth_compiling
+from corridor_mip.solver.linear_model import Rows
+from corridor_mip.solver.loading import Sparse
 from corridor_mip.solver.objective import cost_scale
-from corridor_mip.solver.warm_lp import Sparse, WarmLP
+from corridor_mip.solver.warm_lp import WarmLP
 from corridor_mip.tours.branch_and_cut.chords import cheapest_at_each_node, subtract_duals, sweep_of
 from corridor_mip.tours.branch_and_cut.day_graph import ROUNDING, DayGraph
 from corridor_mip.tours.cuts.cut import joined
@@ -58,7 +60,7 @@ class DayRelaxation:
         self._first_cut = count = len(self._limits)
         nothing = np.zeros(0, np.int64)
         upper = np.append(degrees, np.full(len(graph.budgets), np.inf))
-        self._lp.add_rows(self._limits, upper, _sparse(count, nothing, nothing, np.zeros(0)))
+        self._lp.add_rows(Rows(self._limits, upper, *_sparse(count, nothing, nothing, np.zeros(0))))
         escape = Sparse(np.array([0, count]), np.arange(count), self._limits)
         cost = np.array([self._escape * self._scale])
         self._lp.add_columns(cost, np.zeros(1), np.full(1, np.inf), escape)
@@ -100,7 +102,7 @@ class DayRelaxation:
             np.append(1 + columns, [0] * len(cuts)),
         )
         matrix = _sparse(len(cuts), rows, columns, np.append(entries, limits))
-        self._lp.add_rows(limits, np.full(len(cuts), np.inf), matrix)
+        self._lp.add_rows(Rows(limits, np.full(len(cuts), np.inf), *matrix))
         self._cuts += cuts
         self._limits = np.append(self._limits, limits)
         self._ages = np.append(self._ages, np.zeros(len(cuts), np.int64))

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from corridor_mip.compiling.jit import is_ready
 from corridor_mip.core.arrays import Bools, Ints
 from corridor_mip.core.clock import Deadline
-from corridor_mip.core.jit import is_ready
 from corridor_mip.tours.branch_and_cut import branching
 from corridor_mip.tours.branch_and_cut.incumbent import Incumbent
 from corridor_mip.tours.branch_and_cut.instance import SMALL, Instance

@@ -11,8 +11,10 @@ import numpy as np
 
 from corridor_mip.core.arrays import Bools, Floats, Ints
 from corridor_mip.core.clock import Deadline
+from corridor_mip.solver.linear_model import Rows
+from corridor_mip.solver.loading import Sparse
 from corridor_mip.solver.objective import cost_scale
-from corridor_mip.solver.warm_lp import Basis, Sparse, WarmLP
+from corridor_mip.solver.warm_lp import Basis, WarmLP
 from corridor_mip.tours.branch_and_cut.instance import Instance
 from corridor_mip.tours.branch_and_cut.pricing import Duals, rounded_duals
 from corridor_mip.tours.branch_and_cut.settings import SETTINGS
@@ -51,9 +53,9 @@ class Relaxation:
         self._limits, self._ages = np.zeros(0), np.zeros(0, np.int64)
         self._scale = cost_scale(np.array([instance.ceiling]), keep_whole=False)
         self._lp, degrees = WarmLP(), np.full(instance.size, 2.0)
-        self._lp.add_rows(degrees, degrees, _empty(instance.size))
+        self._lp.add_rows(Rows(degrees, degrees, *Sparse.empty(instance.size)))
         cost = np.array([_RELAXING_COST * instance.ceiling * self._scale])
-        self._lp.add_columns(cost, np.zeros(1), np.full(1, np.inf), _empty(1))
+        self._lp.add_columns(cost, np.zeros(1), np.full(1, np.inf))
         self._add_edges(instance.tour_edges, instance.tour_costs, is_fixed.astype(float))
         self.add_chords(snapshot.chords)
         self._add_rows(snapshot.rows, snapshot.ages)
@@ -114,7 +116,7 @@ class Relaxation:
         """
         lp, first = self._lp, self.instance.size + len(self.rows)
         rows, free = self._matrix(self.edges, crossings), np.full(len(crossings), np.inf)
-        lp.add_rows(-free, free, Sparse(rows.starts, 1 + rows.edges, rows.coefficients))
+        lp.add_rows(Rows(-free, free, rows.starts, 1 + rows.edges, rows.coefficients))
         basis = lp.basis
 
         def probe(index: int, is_crossed: bool) -> float:
@@ -156,10 +158,6 @@ class Relaxation:
             np.insert(1 + rows.edges, places, 0),
             np.insert(rows.coefficients, places, 2.0),
         )
-        self._lp.add_rows(rows.limits, np.full(len(cuts), np.inf), matrix)
+        self._lp.add_rows(Rows(rows.limits, np.full(len(cuts), np.inf), *matrix))
         self.rows += cuts
         self._limits, self._ages = np.append(self._limits, rows.limits), np.append(self._ages, ages)
-
-
-def _empty(count: int) -> Sparse:
-    return Sparse(np.zeros(count + 1, np.int64), np.zeros(0, np.int64), np.zeros(0))

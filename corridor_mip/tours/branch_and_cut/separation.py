@@ -6,7 +6,7 @@ from itertools import islice, product
 
 import numpy as np
 
-from corridor_mip.core.random_numbers import new_stream
+from corridor_mip.compiling.random_numbers import new_stream
 from corridor_mip.tours.branch_and_cut.instance import Instance
 from corridor_mip.tours.branch_and_cut.settings import SETTINGS
 from corridor_mip.tours.cuts.combs import Effort

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from corridor_mip.compiling.jit import kernel
 from corridor_mip.core.arrays import Bools, Ints
 from corridor_mip.core.errors import LimitError
-from corridor_mip.core.jit import kernel
 from corridor_mip.tours.corridors.layer_graph import HOME_STATE, LayerGraph, layer_graph
 
 _WIDEST = 16

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from corridor_mip.compiling.jit import inner_kernel, lean_kernel
+from corridor_mip.compiling.random_numbers import Stream, draw_below
 from corridor_mip.core.arrays import Floats, Ints
-from corridor_mip.core.jit import inner_kernel, lean_kernel
-from corridor_mip.core.random_numbers import Stream, draw_below
 from corridor_mip.tours.cuts.cut import FIRST_SET, LIMIT, Cuts
 from corridor_mip.tours.cuts.light_cuts import Sides, empty_sides, find_light_cuts
 from corridor_mip.tours.cuts.reshaping import MOST_SETS, Shape, anneal, read, write

@@ -17,8 +17,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from corridor_mip.compiling.jit import inline_kernel, inner_kernel, lean_kernel
 from corridor_mip.core.arrays import Bools, Floats, Ints
-from corridor_mip.core.jit import inline_kernel, inner_kernel, lean_kernel
 from corridor_mip.tours.cuts.support import Support
 from corridor_mip.tours.problem.costs import NONE
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from corridor_mip.compiling.jit import inner_kernel, lean_kernel
 from corridor_mip.core.arrays import Floats, Ints
-from corridor_mip.core.jit import inner_kernel, lean_kernel
 from corridor_mip.tours.cuts.support import ZERO, Support
 from corridor_mip.tours.problem.costs import NONE
 

@@ -9,8 +9,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from corridor_mip.compiling.jit import kernel
 from corridor_mip.core.arrays import Bools, Floats, Ints
-from corridor_mip.core.jit import kernel
 from corridor_mip.tours.problem.precedences import Closure
 
 _ZERO = 1e-7

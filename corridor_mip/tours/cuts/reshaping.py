@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from corridor_mip.compiling.bits import count_ones
+from corridor_mip.compiling.jit import inner_kernel
+from corridor_mip.compiling.random_numbers import Stream, draw_below
 from corridor_mip.core.arrays import Ints
-from corridor_mip.core.bits import count_ones
-from corridor_mip.core.jit import inner_kernel
-from corridor_mip.core.random_numbers import Stream, draw_below
 from corridor_mip.tours.cuts.cut import (
     FIRST_SET,
     FIRST_SPAN,
@@ -138,7 +138,10 @@ def _nearby_mask(graph: Support, masks: Ints, node: int, stream: Stream) -> int:
     lowest = difference & -difference
     if lowest != difference:
         choice = draw_below(stream, 3)
-        difference = difference if choice == 0 else lowest if choice == 1 else difference ^ lowest
+        if choice == 1:
+            difference = lowest
+        elif choice == 2:
+            difference ^= lowest
     return masks[node] ^ difference
 
 

@@ -5,9 +5,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from corridor_mip.compiling.jit import compiled_if, is_worth_compiling, lean_kernel
+from corridor_mip.compiling.random_numbers import Stream
 from corridor_mip.core.arrays import Bools, Floats, Ints
-from corridor_mip.core.jit import compiled_if, is_worth_compiling, lean_kernel
-from corridor_mip.core.random_numbers import Stream
 from corridor_mip.tours.cuts import combs, cut, light_cuts, reshaping, support
 from corridor_mip.tours.cuts.combs import Effort
 from corridor_mip.tours.cuts.cut import Cut, Cuts, Matrix

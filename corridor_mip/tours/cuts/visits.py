@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from corridor_mip.compiling.jit import compiled_if
 from corridor_mip.core.arrays import Floats, Ints
-from corridor_mip.core.jit import compiled_if
 from corridor_mip.tours.cuts import light_cuts
 from corridor_mip.tours.cuts.combs import VIOLATION
 from corridor_mip.tours.cuts.cut import Cut, cut_on, sum_of

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from corridor_mip.compiling.jit import inline_kernel
 from corridor_mip.core.arrays import Bools, Floats
-from corridor_mip.core.jit import inline_kernel
 from corridor_mip.tours.corridors.lineup import Lineup
 from corridor_mip.tours.dp.day_labels import Label, best_leaving
 from corridor_mip.tours.dp.day_problem import DayProblem, binding_day, sums_from

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from corridor_mip.compiling.jit import inline_kernel, inner_kernel, lean_kernel
 from corridor_mip.core.arrays import Ints
-from corridor_mip.core.jit import inline_kernel, inner_kernel, lean_kernel
 from corridor_mip.tours.dp.day_guide import Guide, Outlook, followed_by, score_of, without
 from corridor_mip.tours.dp.day_labels import (
     BREAKS,
@@ -30,25 +30,15 @@ from corridor_mip.tours.dp.day_labels import (
 )
 from corridor_mip.tours.dp.day_problem import DayProblem
 from corridor_mip.tours.dp.label_store import (
-    BEST,
-    CUTOFF,
     FINISHED,
     FRONTIER,
     KEY,
     LAST,
-    NEW_LABELS,
-    NEXT_SET,
     OUT_OF_LABELS,
     OUT_OF_TRAIL,
     PARENT,
     RUNNING,
     SCORE,
-    SETS,
-    SLOT_MASK,
-    STAGE,
-    TRAIL_END,
-    TRAIL_START,
-    WORST_SCORE,
     Beam,
     Labels,
     add_position,
@@ -78,24 +68,24 @@ class _Move(NamedTuple):
 def advance(problem: DayProblem, guide: Guide, beam: Beam, labels: Labels, effort: int) -> int:
     """As `label_kernels.advance`."""
     counters = labels.counters
-    if counters[SLOT_MASK] == 0:
+    if counters.slot_mask == 0:
         begin(labels, problem.last_leaving, beam.keeps_incumbent)
-    while counters[STAGE] < len(problem.nodes) and counters[SETS] > 0:
-        while counters[NEXT_SET] < counters[SETS]:
-            effort -= _extend(problem, guide, labels, counters[NEXT_SET])
-            counters[NEXT_SET] += 1
-            if counters[NEW_LABELS] == len(labels.members):
+    while counters.stage < len(problem.nodes) and counters.sets > 0:
+        while counters.next_set < counters.sets:
+            effort -= _extend(problem, guide, labels, counters.next_set)
+            counters.next_set += 1
+            if counters.new_labels == len(labels.members):
                 return OUT_OF_LABELS
-            if counters[NEW_LABELS] > min(2 * beam.size, counters[SLOT_MASK]):
+            if counters.new_labels > min(2 * beam.size, counters.slot_mask):
                 keep_best(labels, beam.size)
-                fill_slots(labels, counters[NEW_LABELS])
+                fill_slots(labels, counters.new_labels)
             if effort < 0:
                 return RUNNING
         keep_best(labels, beam.size)
-        if counters[TRAIL_END] + counters[NEW_LABELS] > len(labels.trail):
+        if counters.trail_end + counters.new_labels > len(labels.trail):
             return OUT_OF_TRAIL
         next_stage(labels)
-    for label in range(counters[SETS]):
+    for label in range(counters.sets):
         _finish(problem, labels, label)
     return FINISHED
 
@@ -103,7 +93,7 @@ def advance(problem: DayProblem, guide: Guide, beam: Beam, labels: Labels, effor
 @inline_kernel
 def _extend(problem: DayProblem, guide: Guide, labels: Labels, label: int) -> int:
     """Make the labels that follow one. Returns the effort."""
-    stage, home = labels.counters[STAGE], len(problem.nodes) - 1
+    stage, home = labels.counters.stage, len(problem.nodes) - 1
     old, closed = label_in(labels.values[stage & 1, label]), labels.sets[stage & 1, label]
     last = int(np.int64(labels.links[stage & 1, label, LAST]))  # or `_offer` is compiled twice
     frontier = closed[FRONTIER]
@@ -127,7 +117,7 @@ def _extend(problem: DayProblem, guide: Guide, labels: Labels, label: int) -> in
         outlook = followed_by(guide, outlook, position, prize)
         if prize == math.inf and problem.latest[row, position] < problem.latest[row, urgent]:
             urgent = position
-    if not old.cost + _measure(problem, old) + bound + problem.to_go[last] <= labels.levels[CUTOFF]:
+    if not old.cost + _measure(problem, old) + bound + problem.to_go[last] <= labels.levels.cutoff:
         return effort
     beyond = guide.estimates_from[end] + guide.rates_from[end] * outlook.clock
     whole = Outlook(clock, outlook.estimate + beyond, outlook.rate + guide.rates_from[end])
@@ -202,7 +192,7 @@ def _ends_route(problem: DayProblem, last: int, position: int) -> bool:
 def _leave_out(problem: DayProblem, guide: Guide, labels: Labels, old: Label, move: _Move) -> int:
     cost = old.cost + problem.prizes[move.position]
     new = Label(cost, old.time, 0.0, old.length, old.leaving, old.slack, old.pace, old.rate)
-    links = labels.links[labels.counters[STAGE] & 1, move.parent]
+    links = labels.links[labels.counters.stage & 1, move.parent]
     return _offer(problem, guide, labels, new, move, links[BREAKS], links[IS_FINAL] == 1)
 
 
@@ -211,7 +201,7 @@ def _visit(
     problem: DayProblem, guide: Guide, labels: Labels, old: Label, move: _Move, urgent: int
 ) -> int:
     """Offer a label for each number of breaks on the leg, each window, and each slope."""
-    links, position = labels.links[labels.counters[STAGE] & 1, move.parent], move.position
+    links, position = labels.links[labels.counters.stage & 1, move.parent], move.position
     tail, head, taken = problem.nodes[links[LAST]], problem.nodes[position], links[BREAKS]
     price = 0.0 if tail == head else arc_cost(problem.costs, tail, head)
     cost, row = old.cost + problem.cost_weight * price, min(position, len(problem.latest) - 1)
@@ -243,7 +233,11 @@ def _visit(
             delay = max(0.0, min(prompt, end)) if old.rate == 0 else 0.0
             while delay <= end:
                 time, pace = max(arrival + old.pace * delay, opens), 1.0 * (delay >= prompt)
-                until = min(end, prompt if not pace else late if delay < late else math.inf)
+                until = end  # the label holds until the wait ends, or lateness begins
+                if not pace:
+                    until = min(end, prompt)
+                elif delay < late:
+                    until = min(end, late)
                 fine = late_cost * (time - closes) if time > _with_grace(closes) else 0.0
                 rate = old.rate + (late_cost * pace if delay >= late else 0.0)
                 paid, leaving = cost + old.rate * delay + fine, old.leaving + delay
@@ -280,21 +274,21 @@ def _offer(
     is_final: bool,
 ) -> int:
     """Add a label to the next stage if it is worth keeping. Returns the effort."""
-    counters, stage = labels.counters, labels.counters[STAGE]
+    counters, stage = labels.counters, labels.counters.stage
     bound = new.cost + _measure(problem, new) + move.bound + problem.to_go[move.last]
     is_too_long = new.time > _with_grace(best_leaving(new) + problem.max_duration)
-    if is_too_long or not bound <= labels.levels[CUTOFF]:
+    if is_too_long or not bound <= labels.levels.cutoff:
         return 1
     score = score_of(problem, guide, stage, new, move.last, breaks, move.rate) + move.estimate
     score = KEPT if move.is_kept else score
-    index, side = counters[NEW_LABELS], ~stage & 1
-    if score > labels.levels[WORST_SCORE] or index == len(labels.members):
+    index, side = counters.new_labels, ~stage & 1
+    if score > labels.levels.worst_score or index == len(labels.members):
         return 1
     parent, closed = labels.sets[stage & 1, move.parent], labels.sets[side, index]
     add_position(parent, closed, labels.words, move.position)
     closed[KEY] = parent[KEY] ^ problem.keys[move.position]
     links = labels.links[side, index]
-    links[LAST], links[PARENT] = move.last, counters[TRAIL_START] + move.parent
+    links[LAST], links[PARENT] = move.last, counters.trail_start + move.parent
     links[BREAKS], links[IS_FINAL] = breaks, is_final
     write_label(labels.values[side, index], new)
     labels.values[side, index, SCORE] = score
@@ -304,7 +298,7 @@ def _offer(
 @inline_kernel
 def _finish(problem: DayProblem, labels: Labels, label: int) -> None:
     """Choose when a route that is back home leaves, and note it if it is the best."""
-    side = labels.counters[STAGE] & 1
+    side = labels.counters.stage & 1
     done, links = label_in(labels.values[side, label]), labels.links[side, label]
     latest = problem.rests[links[BREAKS], links[BREAKS], 0]
     slack = _slack_until(done.time, done.pace, done.slack, latest)
@@ -315,5 +309,5 @@ def _finish(problem: DayProblem, labels: Labels, label: int) -> None:
         finish, leaving = done.time + done.pace * delay, done.leaving + delay
         total = problem.finish_weight * finish - problem.leaving_weight * leaving
         total += done.cost + done.rate * delay
-        if finish <= _with_grace(leaving + problem.max_duration) and total <= labels.levels[CUTOFF]:
-            labels.levels[CUTOFF], labels.counters[BEST] = total, links[PARENT]
+        if finish <= _with_grace(leaving + problem.max_duration) and total <= labels.levels.cutoff:
+            labels.levels.cutoff, labels.counters.best = total, links[PARENT]

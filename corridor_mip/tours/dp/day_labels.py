@@ -3,25 +3,15 @@
 import math
 from typing import NamedTuple
 
+from corridor_mip.compiling.jit import inline_kernel, inner_kernel
 from corridor_mip.core.arrays import Floats
-from corridor_mip.core.jit import inline_kernel, inner_kernel
 from corridor_mip.tours.dp.label_store import (
     BITS,
     COST,
-    HAS_DROPPED,
     KEY,
     LAST,
-    NEW_LABELS,
-    NEXT_SET,
     PARENT,
     SCORE,
-    SETS,
-    SLOT_MASK,
-    STAGE,
-    STATES,
-    TRAIL_END,
-    TRAIL_START,
-    WORST_SCORE,
     Labels,
     Layout,
     are_equal,
@@ -63,8 +53,8 @@ def begin(labels: Labels, last_leaving: float, is_kept: bool) -> None:
         labels.sets[0, 0, column] = 0
     for column in range(labels.links.shape[2]):
         labels.links[0, 0, column] = 0
-    labels.counters[SETS], labels.counters[TRAIL_START] = 1, NONE
-    fill_slots(labels, labels.counters[SETS])
+    labels.counters.sets, labels.counters.trail_start = 1, NONE
+    fill_slots(labels, labels.counters.sets)
 
 
 @inline_kernel
@@ -93,8 +83,8 @@ def insert(labels: Labels, side: int, index: int) -> int:
             previous = other
         other = links[other, _NEXT_IN_SLOT]
     labels.slots[slot] = index
-    labels.counters[NEW_LABELS] += 1
-    labels.counters[STATES] += is_first
+    labels.counters.new_labels += 1
+    labels.counters.states += is_first
     return effort
 
 
@@ -116,19 +106,19 @@ def _dominates(one: Label, other: Label) -> bool:
 @inline_kernel
 def _slot_of(labels: Labels, side: int, label: int) -> int:
     state = labels.links[side, label, LAST] + 7919 * labels.links[side, label, BREAKS]
-    return (labels.sets[side, label, KEY] + state) & labels.counters[SLOT_MASK]
+    return (labels.sets[side, label, KEY] + state) & labels.counters.slot_mask
 
 
 @inner_kernel
 def fill_slots(labels: Labels, expected: int) -> None:
     """Put the new labels in a table with room for twice as many as `expected`."""
-    side, mask = ~labels.counters[STAGE] & 1, 1
+    side, mask = ~labels.counters.stage & 1, 1
     while mask < 2 * expected:
         mask = 2 * mask + 1
-    labels.counters[SLOT_MASK] = mask
+    labels.counters.slot_mask = mask
     for slot in range(mask + 1):
         labels.slots[slot] = NONE
-    for label in range(labels.counters[NEW_LABELS]):
+    for label in range(labels.counters.new_labels):
         slot = _slot_of(labels, side, label)
         labels.links[side, label, _NEXT_IN_SLOT], labels.slots[slot] = labels.slots[slot], label
 
@@ -136,7 +126,7 @@ def fill_slots(labels: Labels, expected: int) -> None:
 @inner_kernel
 def keep_best(labels: Labels, wanted: int) -> None:
     """Remove the new labels that are dominated or outside the beam. The slots are then void."""
-    side, count = ~labels.counters[STAGE] & 1, labels.counters[NEW_LABELS]
+    side, count = ~labels.counters.stage & 1, labels.counters.new_labels
     values, alive = labels.values[side], count
     for label in range(count):
         if values[label, COST] == math.inf:
@@ -144,8 +134,8 @@ def keep_best(labels: Labels, wanted: int) -> None:
     low, high, room, kept = math.inf, math.inf, 0, 0
     if alive > wanted:
         low, high, room = beam_edge(values, count, labels.counts, wanted)
-        labels.counters[HAS_DROPPED] = True
-        labels.levels[WORST_SCORE] = min(labels.levels[WORST_SCORE], high)
+        labels.counters.has_dropped = True
+        labels.levels.worst_score = min(labels.levels.worst_score, high)
     for label in range(count):
         score = values[label, SCORE]
         if score < low or (score <= high and room > 0):
@@ -156,21 +146,21 @@ def keep_best(labels: Labels, wanted: int) -> None:
             for column in range(labels.sets.shape[2]):
                 labels.sets[side, kept, column] = labels.sets[side, label, column]
             kept += 1
-    labels.counters[HAS_DROPPED] |= kept < alive
-    labels.counters[NEW_LABELS] = kept
+    labels.counters.has_dropped |= kept < alive
+    labels.counters.new_labels = kept
 
 
 @inline_kernel
 def next_stage(labels: Labels) -> None:
-    counters, count = labels.counters, labels.counters[NEW_LABELS]
-    links = labels.links[~counters[STAGE] & 1]
+    counters, count = labels.counters, labels.counters.new_labels
+    links = labels.links[~counters.stage & 1]
     for label in range(count):
-        labels.trail[counters[TRAIL_END] + label, 0] = links[label, LAST]
-        labels.trail[counters[TRAIL_END] + label, 1] = links[label, PARENT]
-    counters[STAGE] += 1
-    counters[SETS], counters[NEXT_SET], counters[NEW_LABELS] = count, 0, 0
-    counters[TRAIL_START], counters[TRAIL_END] = counters[TRAIL_END], counters[TRAIL_END] + count
-    labels.levels[WORST_SCORE] = math.inf
+        labels.trail[counters.trail_end + label, 0] = links[label, LAST]
+        labels.trail[counters.trail_end + label, 1] = links[label, PARENT]
+    counters.stage += 1
+    counters.sets, counters.next_set, counters.new_labels = count, 0, 0
+    counters.trail_start, counters.trail_end = counters.trail_end, counters.trail_end + count
+    labels.levels.worst_score = math.inf
     fill_slots(labels, count)
 
 

@@ -155,14 +155,14 @@ def _limits_of_reach(
     if circuit.timing is not None:
         times = np.where(costs < np.inf, circuit.durations(nodes[:, np.newaxis], nodes), np.inf)
     lengths = costs if max_cost < math.inf and gains == 0 else nothing
-    return _less_shortest_ways(latest, times), _less_shortest_ways(longest, lengths)
+    return _less_shortest_paths(latest, times), _less_shortest_paths(longest, lengths)
 
 
-def _less_shortest_ways(limits: Floats, arcs: Floats) -> Floats:
+def _less_shortest_paths(limits: Floats, arcs: Floats) -> Floats:
     """``[i, j]``: the most at i with which j, and then home, can be reached within their limits."""
-    ways = np.minimum(arcs, 1e300)  # so that an infinite limit stays so
-    np.fill_diagonal(ways, 0.0)
-    ways[0, -1] = 0.0
-    for via in range(1, len(ways) - 1) if ways.any() else ():
-        np.minimum(ways, ways[:, via, np.newaxis] + ways[via], out=ways)
-    return np.minimum(limits, limits[-1] - ways[:, -1]) - ways
+    paths = np.minimum(arcs, 1e300)  # so that an infinite limit stays so
+    np.fill_diagonal(paths, 0.0)
+    paths[0, -1] = 0.0
+    for via in range(1, len(paths) - 1) if paths.any() else ():
+        np.minimum(paths, paths[:, via, np.newaxis] + paths[via], out=paths)
+    return np.minimum(limits, limits[-1] - paths[:, -1]) - paths

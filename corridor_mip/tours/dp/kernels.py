@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from corridor_mip.compiling.jit import kernel, lean_kernel
 from corridor_mip.core.arrays import Floats, Ints
-from corridor_mip.core.jit import kernel, lean_kernel
 from corridor_mip.tours.corridors.layer_graph import layer_graph, placed_ahead
 from corridor_mip.tours.dp.simd import VECTOR_SIZE, load, multiply_add, splat, store, where_less
 from corridor_mip.tours.problem.costs import Costs, arc_cost

@@ -9,34 +9,23 @@ without j. So the labels that compete in it all arise together, and need no tabl
 import math
 from typing import NamedTuple
 
+from corridor_mip.compiling.bits import trailing_zeros
+from corridor_mip.compiling.jit import inline_kernel, inner_kernel, lean_kernel
 from corridor_mip.core.arrays import Floats, Ints
-from corridor_mip.core.bits import trailing_zeros
-from corridor_mip.core.jit import inline_kernel, inner_kernel, lean_kernel
 from corridor_mip.tours.dp.label_store import (
-    BEST,
     BITS,
     COST,
-    CUTOFF,
     FINISHED,
     FIRST_LABEL,
     FRONTIER,
-    HAS_DROPPED,
     KEY,
     LAST,
-    NEW_LABELS,
-    NEXT_SET,
     OUT_OF_LABELS,
     OUT_OF_TRAIL,
     PARENT,
     RUNNING,
     SCORE,
-    SETS,
-    STAGE,
-    STATES,
     TIME,
-    TRAIL_END,
-    TRAIL_START,
-    WORST_SCORE,
     Beam,
     Indices,
     Labels,
@@ -83,29 +72,29 @@ def layout_of(width: int) -> Layout:
 
 @lean_kernel
 def advance(problem: Problem, beam: Beam, labels: Labels, effort: int) -> int:
-    """Go on for about `effort` arcs tried. When finished, BEST is the best tour's row of the trail.
+    """Go on for about `effort` arcs tried. The counter `best` ends as the best tour's trail row.
 
-    Only tours whose objective is at most CUTOFF are looked for, and CUTOFF ends as the best one's.
+    Only tours whose objective is at most the `cutoff` are looked for. That ends as the best one's.
     """
     counters, size = labels.counters, len(problem.reach)
-    if counters[STAGE] == 0:
+    if counters.stage == 0:
         _begin(problem, labels)
-    while counters[STAGE] < size and counters[SETS] > 0:
-        while counters[NEXT_SET] < counters[SETS]:
-            spent = _extend_set(problem, beam, labels, counters[NEXT_SET])
+    while counters.stage < size and counters.sets > 0:
+        while counters.next_set < counters.sets:
+            spent = _extend_set(problem, beam, labels, counters.next_set)
             if spent < 0:
                 return OUT_OF_LABELS
-            counters[NEXT_SET] += 1
+            counters.next_set += 1
             effort -= spent
             if effort < 0:
                 return RUNNING
-        if counters[NEW_LABELS] > beam.size:
+        if counters.new_labels > beam.size:
             _keep_best(labels, beam.size)
-        if counters[TRAIL_END] + counters[NEW_LABELS] > len(labels.trail):
+        if counters.trail_end + counters.new_labels > len(labels.trail):
             return OUT_OF_TRAIL
-        effort -= 8 * counters[NEW_LABELS]
+        effort -= 8 * counters.new_labels
         _group_by_set(problem, labels)
-    if counters[SETS] > 0:
+    if counters.sets > 0:
         _return_home(problem, labels)
     return FINISHED
 
@@ -127,13 +116,13 @@ def _begin(problem: Problem, labels: Labels) -> None:
     labels.values[1, 0, TIME] = time
     labels.links[1, 0, LAST], labels.links[1, 0, _SET] = 0, NONE
     labels.trail[0, 0], labels.trail[0, 1] = 0, NONE
-    counters[STAGE] = counters[SETS] = counters[TRAIL_END] = counters[STATES] = 1
+    counters.stage = counters.sets = counters.trail_end = counters.states = 1
 
 
 @inner_kernel
 def _extend_set(problem: Problem, beam: Beam, labels: Labels, index: int) -> int:
     """Make the labels that follow one set. Returns the effort, or -1 if there is no room."""
-    side = labels.counters[STAGE] & 1
+    side = labels.counters.stage & 1
     visited, count = labels.sets[side, index], 0
     label = visited[FIRST_LABEL]
     while label != NONE:
@@ -147,9 +136,9 @@ def _extend_set(problem: Problem, beam: Beam, labels: Labels, index: int) -> int
             ready &= ready - 1
             if position > problem.reach[frontier]:
                 return effort
-            if labels.counters[NEW_LABELS] >= 2 * beam.size:
+            if labels.counters.new_labels >= 2 * beam.size:
                 _keep_best(labels, beam.size)
-            if labels.counters[NEW_LABELS] + count >= len(labels.members):
+            if labels.counters.new_labels + count >= len(labels.members):
                 return -1
             _extend_to(problem, beam, labels, index, count, position)
             effort += 2 + count
@@ -161,12 +150,12 @@ def _extend_to(
     problem: Problem, beam: Beam, labels: Labels, index: int, count: int, position: int
 ) -> None:
     """Make the undominated labels of one state, from the `count` members of its parent set."""
-    counters, stage = labels.counters, labels.counters[STAGE]
+    counters, stage = labels.counters, labels.counters.stage
     visited, values = labels.sets[stage & 1, index], labels.values[stage & 1]
     rest = labels.unpaid[stage & 1, index] - problem.prices[position]
     rest += problem.to_go[min(stage, len(problem.to_go) - 1), position]
     is_kept = beam.keeps_incumbent and position == stage == visited[FRONTIER]
-    first, latest = counters[NEW_LABELS], math.nan
+    first, latest = counters.new_labels, math.nan
     for label in labels.members[:count]:
         last = labels.links[stage & 1, label, LAST]
         arc = last * problem.stride + position + problem.shift
@@ -176,10 +165,10 @@ def _extend_to(
         if len(problem.durations):
             time = max(values[label, TIME] + problem.durations[arc], problem.opens[position])
             cost = time if problem.minimizes_finish else cost
-        if not cost + rest <= labels.levels[CUTOFF]:
+        if not cost + rest <= labels.levels.cutoff:
             continue
         score = -math.inf if is_kept else cost + rest + beam.time_weight * time
-        if score >= labels.levels[WORST_SCORE]:
+        if score >= labels.levels.worst_score:
             continue
         if len(problem.durations):
             if math.isnan(latest):
@@ -188,8 +177,8 @@ def _extend_to(
                 continue
         if len(problem.partners) and not _keeps_edges(problem, labels, visited, last, position):
             continue
-        _offer(labels, first, cost, time, score, position, counters[TRAIL_START] + label, index)
-    counters[STATES] += counters[NEW_LABELS] > first
+        _offer(labels, first, cost, time, score, position, counters.trail_start + label, index)
+    counters.states += counters.new_labels > first
 
 
 @inline_kernel
@@ -204,7 +193,7 @@ def _offer(
     parent_set: int,
 ) -> None:
     """Add a label to those from `first` on, unless one dominates it. Drop those that it does."""
-    side, end = ~labels.counters[STAGE] & 1, labels.counters[NEW_LABELS]
+    side, end = ~labels.counters.stage & 1, labels.counters.new_labels
     values, links = labels.values[side], labels.links[side]
     other = first
     while other < end:
@@ -217,7 +206,7 @@ def _offer(
             other += 1
     values[end, COST], values[end, TIME], values[end, SCORE] = cost, time, score
     links[end, LAST], links[end, PARENT], links[end, _SET] = position, parent, parent_set
-    labels.counters[NEW_LABELS] = end + 1
+    labels.counters.new_labels = end + 1
 
 
 @inline_kernel
@@ -242,7 +231,7 @@ def _latest_begin(problem: Problem, visited: Ints, words: int, position: int) ->
 @inline_kernel
 def _keeps_edges(problem: Problem, labels: Labels, visited: Ints, last: int, position: int) -> bool:
     """Once one end of a fixed edge is visited, the other comes next. Home's may also come last."""
-    is_final = labels.counters[STAGE] == len(problem.reach) - 1
+    is_final = labels.counters.stage == len(problem.reach) - 1
     for side in range(2):
         ours, theirs = problem.partners[position, side], problem.partners[last, side]
         is_apart = ours != NONE and ours != last and holds(visited, labels.words, ours)
@@ -260,7 +249,7 @@ def _keeps_edges(problem: Problem, labels: Labels, visited: Ints, last: int, pos
 @inner_kernel
 def _keep_best(labels: Labels, wanted: int) -> None:
     """Cut the new labels down to the beam, and note the score that later ones have to beat."""
-    side, count = ~labels.counters[STAGE] & 1, labels.counters[NEW_LABELS]
+    side, count = ~labels.counters.stage & 1, labels.counters.new_labels
     values, links = labels.values[side], labels.links[side]
     low, high, room = beam_edge(values, count, labels.counts, wanted)
     kept = 0
@@ -270,15 +259,15 @@ def _keep_best(labels: Labels, wanted: int) -> None:
             room -= score >= low
             _move_label(values, links, label, kept)
             kept += 1
-    labels.counters[NEW_LABELS], labels.counters[HAS_DROPPED] = kept, True
-    labels.levels[WORST_SCORE] = min(labels.levels[WORST_SCORE], high)
+    labels.counters.new_labels, labels.counters.has_dropped = kept, True
+    labels.levels.worst_score = min(labels.levels.worst_score, high)
 
 
 @inner_kernel
 def _group_by_set(problem: Problem, labels: Labels) -> None:
     """Make the sets of the new labels, and go on to the next stage."""
     counters, slots = labels.counters, labels.slots
-    old, new, count = counters[STAGE] & 1, ~counters[STAGE] & 1, counters[NEW_LABELS]
+    old, new, count = counters.stage & 1, ~counters.stage & 1, counters.new_labels
     links, sets, made, mask = labels.links[new], labels.sets[new], 0, 1
     while mask < 2 * count:
         mask = 2 * mask + 1
@@ -286,8 +275,8 @@ def _group_by_set(problem: Problem, labels: Labels) -> None:
         slots[slot] = NONE
     for label in range(count):
         position, parent = links[label, LAST], labels.sets[old, links[label, _SET]]
-        labels.trail[counters[TRAIL_END] + label, 0] = position
-        labels.trail[counters[TRAIL_END] + label, 1] = links[label, PARENT]
+        labels.trail[counters.trail_end + label, 0] = position
+        labels.trail[counters.trail_end + label, 1] = links[label, PARENT]
         add_position(parent, sets[made], labels.words, position)
         key = parent[KEY] ^ problem.keys[position]
         slot = key & mask
@@ -301,16 +290,16 @@ def _group_by_set(problem: Problem, labels: Labels) -> None:
             made += 1
         links[label, _SET] = sets[slots[slot], FIRST_LABEL]
         sets[slots[slot], FIRST_LABEL] = label
-    counters[STAGE] += 1
-    counters[SETS], counters[NEXT_SET], counters[NEW_LABELS] = made, 0, 0
-    counters[TRAIL_START], counters[TRAIL_END] = counters[TRAIL_END], counters[TRAIL_END] + count
-    labels.levels[WORST_SCORE] = math.inf
+    counters.stage += 1
+    counters.sets, counters.next_set, counters.new_labels = made, 0, 0
+    counters.trail_start, counters.trail_end = counters.trail_end, counters.trail_end + count
+    labels.levels.worst_score = math.inf
 
 
 @inner_kernel
 def _return_home(problem: Problem, labels: Labels) -> None:
     counters, size = labels.counters, len(problem.reach)
-    for label in range(counters[TRAIL_END] - counters[TRAIL_START]):
+    for label in range(counters.trail_end - counters.trail_start):
         values = labels.values[size & 1, label]
         arc = labels.links[size & 1, label, LAST] * problem.stride + size + problem.shift
         total = values[COST] + problem.costs[arc]
@@ -318,8 +307,8 @@ def _return_home(problem: Problem, labels: Labels) -> None:
             back = values[TIME] + problem.durations[arc]
             total = back if problem.minimizes_finish else total
             total = total if back <= problem.closes[0] else math.inf
-        if total < math.inf and total <= labels.levels[CUTOFF]:
-            labels.levels[CUTOFF], counters[BEST] = total, counters[TRAIL_START] + label
+        if total < math.inf and total <= labels.levels.cutoff:
+            labels.levels.cutoff, counters.best = total, counters.trail_start + label
 
 
 @inline_kernel

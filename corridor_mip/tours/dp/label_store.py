@@ -10,19 +10,29 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from corridor_mip.compiling.bits import trailing_zeros
+from corridor_mip.compiling.jit import inline_kernel, inner_kernel
+from corridor_mip.compiling.records import Record, fields, new_record
 from corridor_mip.core.arrays import Floats, Ints
-from corridor_mip.core.bits import trailing_zeros
-from corridor_mip.core.jit import inline_kernel, inner_kernel
 from corridor_mip.tours.problem.costs import NONE
 
 Indices = NDArray[np.int32]
 
 RUNNING, FINISHED, OUT_OF_LABELS, OUT_OF_TRAIL = range(4)
-# Entries of `Labels.counters`.
-STAGE, NEXT_SET, SETS, NEW_LABELS, TRAIL_START, TRAIL_END, STATES, HAS_DROPPED = range(8)
-SLOT_MASK, BEST = 8, 9
-# Entries of `Labels.levels`.
-CUTOFF, WORST_SCORE = range(2)
+_COUNTERS = fields(
+    stage=int,
+    next_set=int,
+    sets=int,
+    new_labels=int,
+    trail_start=int,
+    trail_end=int,
+    states=int,
+    has_dropped=int,
+    slot_mask=int,
+    best=int,
+)
+_LEVELS = fields(cutoff=float, worst_score=float)
+# The tables' widths depend on the problem, so their columns are numbered.
 COST, TIME, SCORE = range(3)  # columns of `values`
 LAST, PARENT = range(2)  # columns of `links`
 FRONTIER, KEY, FIRST_LABEL, BITS = range(4)  # columns of `sets`
@@ -74,8 +84,8 @@ class Labels(NamedTuple):
     trail: Indices  # of each label so far: its last position, and its parent's row here
     members: Indices  # the labels of the set at hand
     counts: Ints  # of the beam's buckets
-    counters: Ints
-    levels: Floats
+    counters: Record
+    levels: Record
 
 
 def new_labels(capacity: int, trail: int, layout: Layout, cutoff: float) -> Labels:
@@ -89,8 +99,8 @@ def new_labels(capacity: int, trail: int, layout: Layout, cutoff: float) -> Labe
         trail=np.empty((trail, 2), dtype=np.int32),
         members=np.empty(capacity, dtype=np.int32),
         counts=np.empty(_BUCKETS, dtype=np.int64),
-        counters=np.array([*[0] * BEST, NONE]),
-        levels=np.array([cutoff, math.inf]),
+        counters=new_record(_COUNTERS, best=NONE),
+        levels=new_record(_LEVELS, cutoff=cutoff, worst_score=math.inf),
     )
 
 

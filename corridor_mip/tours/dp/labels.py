@@ -144,15 +144,15 @@ def _cutoff(circuit: Circuit, value: float, completion: Completion) -> float:
 def _finding(labels: store.Labels | None, order: Ints) -> Finding:
     if labels is None:
         return Finding(None, is_exact=False)
-    counters, positions = labels.counters.tolist(), []
-    stats = {"states": counters[store.STATES], "labels": counters[store.TRAIL_END]}
-    row = counters[store.BEST]
+    counters, positions = labels.counters, []
+    stats = {"states": int(counters.states), "labels": int(counters.trail_end)}
+    row = counters.best
     while row != NONE:
         position, row = labels.trail[row].tolist()
         positions.append(position)
     # A stage that leaves a node out repeats the last position.
     found = order[list(dict.fromkeys(reversed(positions)))] if positions else None
-    return Finding(found, not counters[store.HAS_DROPPED], stats=stats)
+    return Finding(found, not counters.has_dropped, stats=stats)
 
 
 def _by_incumbent(circuit: Circuit, cycle: Ints) -> Completion:

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from corridor_mip.compiling.jit import inline_kernel
 from corridor_mip.core import clock
 from corridor_mip.core.arrays import Bools, Floats, Ints
-from corridor_mip.core.jit import inline_kernel
 from corridor_mip.tours.graphs.arc_graph import distinct
 from corridor_mip.tours.graphs.neighbours import distinct_points, nearest_cities
 from corridor_mip.tours.problem.circuit import Circuit, rotated

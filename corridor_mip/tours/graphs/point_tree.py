@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from corridor_mip.compiling.jit import inline_kernel, inner_kernel, kernel, lean_kernel
 from corridor_mip.core.arrays import Floats, Ints, inverse
-from corridor_mip.core.jit import inline_kernel, inner_kernel, kernel, lean_kernel
 from corridor_mip.tours.problem.costs import NONE
 
 _LEAF_SIZE = 16

@@ -44,6 +44,11 @@ class CandidateGraph:
         return len(self.network.partners)
 
     @property
+    def is_directed(self) -> bool:
+        """Whether its network is doubled, so that no move reverses any of the tour."""
+        return self.network.exits > 0
+
+    @property
     def is_geometric(self) -> bool:
         """Whether cities that are near each other have the same neighbours, as on any map."""
         heads = self.candidates.nodes[self.network.exits :]

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from corridor_mip.compiling.jit import inline_kernel
 from corridor_mip.core.arrays import Ints
-from corridor_mip.core.jit import inline_kernel
 from corridor_mip.tours.graphs.network import Network
 from corridor_mip.tours.problem.circuit import Circuit, arcs_of
 from corridor_mip.tours.problem.costs import NONE

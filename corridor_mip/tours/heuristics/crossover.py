@@ -10,8 +10,8 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
+from corridor_mip.compiling.jit import inner_kernel, lean_kernel, sized_for
 from corridor_mip.core.arrays import Bools, Ints, inverse
-from corridor_mip.core.jit import inner_kernel, lean_kernel, sized_for
 from corridor_mip.tours.graphs.network import Network, edge_costs
 from corridor_mip.tours.problem.circuit import Circuit, arcs_of
 

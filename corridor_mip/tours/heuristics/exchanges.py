@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from corridor_mip.compiling.jit import inline_kernel, inner_kernel
 from corridor_mip.core.arrays import Ints
-from corridor_mip.core.jit import inline_kernel, inner_kernel
 from corridor_mip.tours.heuristics.two_level_tour import Tour, flip, position
 
 MOST_EDGES = 4
@@ -46,13 +46,20 @@ def gives_tour(tour: Tour, work: Ints, t: Ints, k: int) -> bool:
     for stretch in range(k):
         entry = work[_ENTRY_AT, end]
         joined = entry + 1 if entry & 1 else entry - 1
-        entered = work[_END_OF, 0 if joined == 2 * k else 2 * k - 1 if joined < 0 else joined]
-        end = entered + 1 if entered & 1 else entered - 1
-        end = 0 if end == 2 * k else 2 * k - 1 if end < 0 else end
+        entered = work[_END_OF, _wrapped(joined, 2 * k)]
+        end = _wrapped(entered + 1 if entered & 1 else entered - 1, 2 * k)
         work[_WANTED, 2 * stretch], work[_WANTED, 2 * stretch + 1] = entered, end
         if end == 0:
             return stretch == k - 1
     return False
+
+
+@inline_kernel
+def _wrapped(index: int, size: int) -> int:
+    """As ``index % size`` for one that is at most a step outside, but without a division."""
+    if index < 0:
+        return size - 1
+    return 0 if index == size else index
 
 
 @inner_kernel

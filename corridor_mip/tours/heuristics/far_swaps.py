@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from corridor_mip.compiling.jit import inline_kernel, inner_kernel, lean_kernel
+from corridor_mip.compiling.random_numbers import Stream, draw_below, new_stream
 from corridor_mip.core.arrays import Floats, Ints, inverse
 from corridor_mip.core.clock import Deadline
-from corridor_mip.core.jit import inline_kernel, inner_kernel, lean_kernel
-from corridor_mip.core.random_numbers import Stream, draw_below, new_stream
 from corridor_mip.tours.heuristics.conditions import Conditions, conditions_of, late_breach
 from corridor_mip.tours.heuristics.iterated_search import LinKernighan
 from corridor_mip.tours.problem.circuit import Circuit

@@ -1,12 +1,13 @@
 """Runs Lin-Kernighan for a given effort. Each run is a pure function, to be run anywhere."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
+from corridor_mip.compiling.random_numbers import new_stream
 from corridor_mip.core.arrays import Ints
 from corridor_mip.core.clock import Deadline
-from corridor_mip.core.random_numbers import new_stream
 from corridor_mip.tours.graphs.greedy import greedy_tour
 from corridor_mip.tours.graphs.network import (
     edge_costs,
@@ -20,11 +21,20 @@ from corridor_mip.tours.heuristics.two_level_tour import order_of
 
 EFFORT_PER_SLICE = 200_000  # some tens of milliseconds
 QUICK_EFFORT = 2000  # per node
-_MOST_CLUSTERS_PER_CITY, _MOST_CLUSTER_EFFORT = 0.6, 10_000_000
-# Each run draws its own settings, since no one choice suits both even and clustered cities.
-_LIST_LENGTHS = (5, 8, CANDIDATES)
-_KICK_WALKS = (100, 200, 400)
-_SLACK = 3.0  # in spreads
+
+
+@dataclass(frozen=True)
+class Settings:
+    most_clusters_per_city: float = 0.6  # with more, routing the clusters saves too little
+    most_cluster_effort: int = 10_000_000  # their order is only a start
+    # Each run draws its own of these, since no one choice suits both even and clustered cities.
+    list_lengths: tuple[int, ...] = (5, 8, CANDIDATES)
+    kick_walks: tuple[int, ...] = (100, 200, 400)
+    slack: float = 3.0  # in spreads: what a kick may lose at first, so that a run can leave a rut
+    noise: float = 4.0  # in spreads, on the costs of a new run's greedy tour
+
+
+SETTINGS = Settings()
 
 
 class LinKernighan(CandidateGraph):
@@ -37,7 +47,8 @@ class LinKernighan(CandidateGraph):
             costs = edge_costs(self.network, self.edges)
             costs += self.candidates.penalties[self.edges].sum(axis=1)
             if seed:
-                costs += np.random.default_rng(seed).random(len(costs)) * 4 * self.spread()
+                noise = SETTINGS.noise * self.spread()
+                costs += noise * np.random.default_rng(seed).random(len(costs))
             tour = greedy_tour(self.network, self.edges, costs)
         return self._run(tour, tour, seed, 0, deadline)
 
@@ -45,10 +56,10 @@ class LinKernighan(CandidateGraph):
         """A tour from a search on the clusters of `cycle`, if any, for every other seed."""
         if cycle is None or seed % 2:
             return None
-        if (clusters := clusters_of(self.circuit, cycle, _MOST_CLUSTERS_PER_CITY)) is None:
+        if (clusters := clusters_of(self.circuit, cycle, SETTINGS.most_clusters_per_city)) is None:
             return None
         coarse = LinKernighan.on_neighbours(clusters.circuit())
-        effort = min(QUICK_EFFORT * len(clusters.leaders), _MOST_CLUSTER_EFFORT)
+        effort = min(QUICK_EFFORT * len(clusters.leaders), SETTINGS.most_cluster_effort)
         start = coarse.restart(None, seed, deadline)
         return clusters.expand(coarse.combine(coarse.improve(start, seed, effort, deadline), start))
 
@@ -68,9 +79,9 @@ class LinKernighan(CandidateGraph):
         rng = np.random.default_rng(seed)
         data = lin_kernighan.SearchData(
             network=self.network,
-            candidates=self.candidates.best(int(rng.choice(_LIST_LENGTHS))),
+            candidates=self.candidates.best(int(rng.choice(SETTINGS.list_lengths))),
             tolerance=self.tolerance(tour),
-            kick_walk=min(int(rng.choice(_KICK_WALKS)), len(tour)),
+            kick_walk=min(int(rng.choice(SETTINGS.kick_walks)), len(tour)),
         )
         space = lin_kernighan.new_workspace(tour, active, new_stream(seed))
         while space.is_descending and not deadline.has_passed():
@@ -88,4 +99,4 @@ class LinKernighan(CandidateGraph):
     def slacks(self, effort: int) -> list[float]:
         """By how much a kick may lengthen the tour, for each slice of the effort. It falls to 0."""
         slices = math.ceil(effort / EFFORT_PER_SLICE)
-        return np.linspace(0, _SLACK * self.spread(), slices)[::-1].tolist()
+        return np.linspace(0, SETTINGS.slack * self.spread(), slices)[::-1].tolist()

@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from corridor_mip.compiling.jit import inline_kernel, inner_kernel, lean_kernel
+from corridor_mip.compiling.random_numbers import Stream, draw_below
+from corridor_mip.compiling.records import Record, fields, new_record
 from corridor_mip.core.arrays import Bools, Floats, Ints
-from corridor_mip.core.jit import inline_kernel, inner_kernel, lean_kernel
-from corridor_mip.core.random_numbers import Stream, draw_below
 from corridor_mip.tours.bounds.candidates import Candidates
 from corridor_mip.tours.graphs.network import Network, edge_cost, is_fixed
 from corridor_mip.tours.heuristics.exchanges import (
@@ -36,7 +37,7 @@ from corridor_mip.tours.problem.costs import NONE
 
 # Long chains of 3-opt steps beat short chains of 4- or 5-opt steps at equal time.
 _K, _DEPTH = 3, 25
-_QUEUE_HEAD, _QUEUE_SIZE, EFFORT, _ADDED = range(4)  # entries of `Workspace.counters`
+_COUNTERS = fields(queue_head=int, queue_size=int, effort=int, added=int)
 
 
 class SearchData(NamedTuple):
@@ -57,7 +58,7 @@ class Workspace(NamedTuple):
     cached_ends: Ints
     queue: Ints  # a ring of the nodes from which a gain may be found
     is_queued: Bools
-    counters: Ints
+    counters: Record
     t: Ints
     best_t: Ints
     gains: Floats  # per level of a step
@@ -67,7 +68,7 @@ class Workspace(NamedTuple):
 
     @property
     def is_descending(self) -> bool:
-        return bool(self.counters[_QUEUE_SIZE] > 0)
+        return bool(self.counters.queue_size > 0)
 
 
 def new_workspace(order: Ints, active: Ints, stream: Stream) -> Workspace:
@@ -82,7 +83,7 @@ def new_workspace(order: Ints, active: Ints, stream: Stream) -> Workspace:
         cached_ends=np.full((size, 2), NONE),
         queue=queue,
         is_queued=is_queued,
-        counters=np.array([0, len(active), 0, 0]),
+        counters=new_record(_COUNTERS, queue_size=len(active)),
         t=np.zeros(2 * MOST_EDGES, dtype=np.int64),
         best_t=np.zeros(2 * MOST_EDGES, dtype=np.int64),
         gains=np.zeros(MOST_EDGES),
@@ -98,13 +99,13 @@ def advance(data: SearchData, space: Workspace, effort: int, slack: float) -> No
 
     A repaired tour that is up to `slack` longer may be accepted.
     """
-    space.counters[EFFORT] = 0
-    if space.counters[_QUEUE_SIZE] > 0:
-        while space.counters[_QUEUE_SIZE] > 0 and space.counters[EFFORT] < effort:
+    space.counters.effort = 0
+    if space.counters.queue_size > 0:
+        while space.counters.queue_size > 0 and space.counters.effort < effort:
             space.exchanges.log_size[0] = 0
             _improve_from(data, space, _dequeue(space))
         return
-    while space.counters[EFFORT] < effort:
+    while space.counters.effort < effort:
         if (
             kick_and_repair(data, space)
             > data.tolerance + slack * draw_below(space.stream, 1024) / 1024
@@ -117,7 +118,7 @@ def kick_and_repair(data: SearchData, space: Workspace) -> float:
     """Returns by how much that lengthens the tour."""
     space.exchanges.log_size[0] = 0
     loss = _kick(data, space)
-    while space.counters[_QUEUE_SIZE] > 0:
+    while space.counters.queue_size > 0:
         node = _dequeue(space)
         if abs(loss) > data.tolerance:  # else the kick is most likely just undone
             loss -= _improve_from(data, space, node)
@@ -134,7 +135,7 @@ def _kick(data: SearchData, space: Workspace) -> float:
     """A double bridge on four edges along a random walk on the candidates. Returns its loss."""
     tour, t, work = space.tour, space.t, space.exchanges.work
     node, loss = draw_below(space.stream, len(space.queue)), 0.0
-    space.counters[EFFORT] += 4 * data.kick_walk
+    space.counters.effort += 4 * data.kick_walk
     for edge in range(4):
         for _ in range(data.kick_walk):
             choice = draw_below(space.stream, data.candidates.nodes.shape[1] + 2) - 2
@@ -168,7 +169,7 @@ def _improve_from(data: SearchData, space: Workspace, first: int) -> float:
     logged = exchanges.log_size[0]
     ends = neighbour(tour, first, 0), neighbour(tour, first, 1)
     for second in ends:
-        space.counters[_ADDED] = 0
+        space.counters.added = 0
         space.t[0], space.t[1] = first, second
         gain = _tour_edge_cost(data, space, first, int(neighbour(tour, first, 0) != second))
         for _ in range(_DEPTH):
@@ -217,7 +218,7 @@ def _step(data: SearchData, space: Workspace, gain: float) -> tuple[float, bool]
             closed = gain - _penalised(data, far, t[0])
             if closed > data.tolerance and gives_tour(tour, work, t, level + 1):
                 make(tour, space.exchanges, t)
-                space.counters[EFFORT] += effort
+                space.counters.effort += effort
                 return closed, True
         if level + 1 < _K:
             level += 1
@@ -232,7 +233,7 @@ def _step(data: SearchData, space: Workspace, gain: float) -> tuple[float, bool]
             best_gain = gain
             for index in range(2 * _K):
                 space.best_t[index] = t[index]
-    space.counters[EFFORT] += effort + 1
+    space.counters.effort += effort + 1
     if best_gain > -math.inf:
         _make_best(data, space)
     return best_gain, False
@@ -244,9 +245,9 @@ def _make_best(data: SearchData, space: Workspace) -> None:
     gives_tour(space.tour, space.exchanges.work, t, _K)
     make(space.tour, space.exchanges, t)
     for index in range(1, 2 * _K - 1, 2):
-        row = space.counters[_ADDED]
+        row = space.counters.added
         space.added[row, 0], space.added[row, 1] = t[index], t[index + 1]
-        space.counters[_ADDED] += 1
+        space.counters.added += 1
     space.t[1] = t[2 * _K - 1]
 
 
@@ -276,7 +277,7 @@ def _is_removed(t: Ints, edges: int, a: int, b: int) -> bool:
 
 @inline_kernel
 def _was_added(space: Workspace, a: int, b: int) -> bool:
-    for row in range(space.counters[_ADDED]):
+    for row in range(space.counters.added):
         first, second = space.added[row, 0], space.added[row, 1]
         if (first == a and second == b) or (first == b and second == a):
             return True
@@ -287,15 +288,15 @@ def _was_added(space: Workspace, a: int, b: int) -> bool:
 def _enqueue(space: Workspace, node: int) -> None:
     if not space.is_queued[node]:
         space.is_queued[node] = True
-        place = space.counters[_QUEUE_HEAD] + space.counters[_QUEUE_SIZE]
+        place = space.counters.queue_head + space.counters.queue_size
         space.queue[place % len(space.queue)] = node
-        space.counters[_QUEUE_SIZE] += 1
+        space.counters.queue_size += 1
 
 
 @inline_kernel
 def _dequeue(space: Workspace) -> int:
-    node = space.queue[space.counters[_QUEUE_HEAD]]
+    node = space.queue[space.counters.queue_head]
     space.is_queued[node] = False
-    space.counters[_QUEUE_HEAD] = (space.counters[_QUEUE_HEAD] + 1) % len(space.queue)
-    space.counters[_QUEUE_SIZE] -= 1
+    space.counters.queue_head = (space.counters.queue_head + 1) % len(space.queue)
+    space.counters.queue_size -= 1
     return node

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from corridor_mip.compiling.jit import inner_kernel, lean_kernel, sized_for
 from corridor_mip.core.arrays import Bools, Floats, Ints
 from corridor_mip.core.clock import Deadline
-from corridor_mip.core.jit import inner_kernel, lean_kernel, sized_for
 from corridor_mip.tours.graphs.point_tree import PointTree, nearest_remaining, point_tree, remove
 from corridor_mip.tours.problem.circuit import Circuit
 from corridor_mip.tours.problem.costs import NONE, Costs, arc_cost

@@ -8,15 +8,14 @@ import math
 
 import numpy as np
 
+from corridor_mip.compiling.jit import inner_kernel, lean_kernel
+from corridor_mip.compiling.random_numbers import draw_below
 from corridor_mip.core.arrays import Ints
 from corridor_mip.core.clock import Deadline
-from corridor_mip.core.jit import inner_kernel, lean_kernel
-from corridor_mip.core.random_numbers import draw_below
 from corridor_mip.tours.graphs.network import cycle_of_tour, tour_of
 from corridor_mip.tours.heuristics.conditions import Conditions, conditions_of, late_breach
 from corridor_mip.tours.heuristics.iterated_search import EFFORT_PER_SLICE, LinKernighan
 from corridor_mip.tours.heuristics.lin_kernighan import (
-    EFFORT,
     SearchData,
     Workspace,
     kick_and_repair,
@@ -67,8 +66,8 @@ def advance(
 ) -> int:
     """Kick for about `effort`. Returns 1 if the tour is best read by rising positions, else -1."""
     breaches = _least_breaches(data, space, conditions)[0]
-    space.counters[EFFORT] = 0
-    while space.counters[EFFORT] < effort:
+    space.counters.effort = 0
+    while space.counters.effort < effort:
         loss = kick_and_repair(data, space)
         allowed = data.tolerance + slack * draw_below(space.stream, 1024) / 1024 + price * breaches
         if loss <= allowed and loss != 0:
@@ -93,8 +92,8 @@ def _least_breaches(
         breaches = _broken_rules(tour, conditions, is_rising, data.network.exits)
         if len(conditions.timing.opens):
             breaches += _lateness(tour, conditions, first, data.network.exits)
-            space.counters[EFFORT] += len(tour.nodes) // 4
-        space.counters[EFFORT] += (len(conditions.precedences) + len(conditions.arcs)) // 4
+            space.counters.effort += len(tour.nodes) // 4
+        space.counters.effort += (len(conditions.precedences) + len(conditions.arcs)) // 4
         if breaches < least:
             least, best = breaches, 1 if is_rising else -1
     return least, best

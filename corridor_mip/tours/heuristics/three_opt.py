@@ -8,14 +8,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from corridor_mip.compiling.jit import (
+    inline_kernel,
+    inner_kernel,
+    interpreted,
+    is_ready,
+    lean_kernel,
+)
+from corridor_mip.compiling.random_numbers import Stream, draw_below, new_stream
 from corridor_mip.core.arrays import Ints
-from corridor_mip.core.jit import inline_kernel, inner_kernel, interpreted, is_ready, lean_kernel
-from corridor_mip.core.random_numbers import Stream, draw_below, new_stream
 from corridor_mip.tours.bounds.candidates import Candidates
 from corridor_mip.tours.graphs.network import Network, edge_cost, is_fixed
 
-# Rows of a tour's state. The stack holds the nodes from which a gain may be found.
-_ORDER, _PLACE, _STACK, _IS_STACKED = range(4)
 _KICK_REACH = 50  # places between the first edge that a kick cuts and the last
 _ROUNDING = 1e-13
 
@@ -25,11 +29,18 @@ class _Graph(NamedTuple):
     candidates: Candidates  # sorted by cost
 
 
+class _State(NamedTuple):
+    order: Ints
+    place: Ints
+    stack: Ints  # the nodes from which a gain may be found
+    is_stacked: Ints
+
+
 def three_opt(
     network: Network, candidates: Candidates, tours: Ints, stream: Stream, kicks: int = 0
 ) -> None:
     """Turn each row, a tour of the network, into a local optimum. A kick takes linear time."""
-    state = np.empty((4, tours.shape[1]), dtype=np.int64)
+    state = _State(*np.empty((4, tours.shape[1]), dtype=np.int64))
     _search(_Graph(network, candidates), tours, state, stream, kicks)
 
 
@@ -39,36 +50,36 @@ def is_compiled() -> bool:
 
 def three_opt_in_python(network: Network, candidates: Candidates, tours: Ints) -> None:
     """The same without kicks or compiling. It takes a few milliseconds for each node."""
-    state = np.empty((4, tours.shape[1]), dtype=np.int64)
+    state = _State(*np.empty((4, tours.shape[1]), dtype=np.int64))
     interpreted(_search)(_Graph(network, candidates), tours, state, new_stream(0), 0)
 
 
 @lean_kernel
-def _search(graph: _Graph, tours: Ints, state: Ints, stream: Stream, kicks: int) -> None:
-    size = state.shape[1]
+def _search(graph: _Graph, tours: Ints, state: _State, stream: Stream, kicks: int) -> None:
+    size = len(state.order)
     for row in range(len(tours)):
         kept, stacked, loss = tours[row], size, -math.inf
         for place in range(size):
-            state[_ORDER, place] = state[_STACK, place] = kept[place]
-            state[_IS_STACKED, place] = 1
+            state.order[place] = state.stack[place] = kept[place]
+            state.is_stacked[place] = 1
         for kick in range(kicks + 1):
             if kick > 0:
                 loss, stacked = _kick(graph.network, kept, state, stream)
             if _descend(graph, state, stacked) >= loss:
                 for place in range(size):
-                    kept[place] = state[_ORDER, place]
+                    kept[place] = state.order[place]
 
 
 @inline_kernel
-def _descend(graph: _Graph, state: Ints, stacked: int) -> float:
+def _descend(graph: _Graph, state: _State, stacked: int) -> float:
     """Make exchanges until the stack is empty, and return their gain."""
     total = 0.0
-    for place in range(state.shape[1]):
-        state[_PLACE, state[_ORDER, place]] = place
+    for place in range(len(state.order)):
+        state.place[state.order[place]] = place
     while stacked > 0:
         stacked -= 1
-        node = state[_STACK, stacked]
-        state[_IS_STACKED, node] = 0
+        node = state.stack[stacked]
+        state.is_stacked[node] = 0
         gain, touched = _improve_from(graph, state, node)
         total += gain
         for index in range(6 if gain > 0 else 0):
@@ -77,15 +88,15 @@ def _descend(graph: _Graph, state: Ints, stacked: int) -> float:
 
 
 @inner_kernel
-def _improve_from(graph: _Graph, state: Ints, t1: int) -> tuple[float, tuple[int, ...]]:
+def _improve_from(graph: _Graph, state: _State, t1: int) -> tuple[float, tuple[int, ...]]:
     """Make the first gainful exchange that removes an edge of t1. Returns the gain and its nodes.
 
     It removes (t1, t2), (t3, t4) and (t5, t6), and adds (t2, t3), (t4, t5) and (t6, t1). Seen in
-    the direction `way`, t2 follows t1.
+    `direction`, t2 follows t1.
     """
     network, (near, costs, penalties) = graph
-    for way in (1, -1):
-        t2 = _beside(state, t1, way)
+    for direction in (1, -1):
+        t2 = _beside(state, t1, direction)
         if is_fixed(network, t1, t2):
             continue
         first = edge_cost(network, t1, t2)
@@ -94,8 +105,8 @@ def _improve_from(graph: _Graph, state: Ints, t1: int) -> tuple[float, tuple[int
             gain = first + penalties[t1] + penalties[t2] - costs[t2, choice >> 1]
             if gain <= 0:
                 break
-            t4 = _beside(state, t3, -way if is_closable else way)
-            if t3 == t1 or t3 == _beside(state, t2, way) or is_fixed(network, t3, t4):
+            t4 = _beside(state, t3, -direction if is_closable else direction)
+            if t3 == t1 or t3 == _beside(state, t2, direction) or is_fixed(network, t3, t4):
                 continue
             second = edge_cost(network, t3, t4)
             gain += second + penalties[t3] + penalties[t4]
@@ -110,12 +121,15 @@ def _improve_from(graph: _Graph, state: Ints, t1: int) -> tuple[float, tuple[int
                 t5, left = near[t4, last >> 1], gain - costs[t4, last >> 1]
                 if left <= 0:
                     break
-                is_inside = _steps(state, t2, t5, way) < _steps(state, t2, t3, way)
+                is_inside = _steps(state, t2, t5, direction) < _steps(state, t2, t3, direction)
                 is_onward = last & 1 == 0
-                # Where t4 follows t3, the stretch from t2 to t3 has closed, and must be opened.
-                if is_onward != is_inside if is_closable else not is_inside:
+                # If t4 comes before t3, the first exchange reverses the stretch from t2 to t3, and
+                # only one side of t5 leads back to a tour. Otherwise it closes that stretch into
+                # a subtour, which t5 has to open.
+                gives_tour = (is_onward == is_inside) if is_closable else is_inside
+                if not gives_tour:
                     continue
-                t6 = _beside(state, t5, way if is_onward else -way)
+                t6 = _beside(state, t5, direction if is_onward else -direction)
                 if t5 in (t1, t3) or t6 in (t1, t4) or is_fixed(network, t5, t6):
                     continue
                 third = edge_cost(network, t5, t6)
@@ -136,11 +150,11 @@ def _improve_from(graph: _Graph, state: Ints, t1: int) -> tuple[float, tuple[int
 
 
 @inner_kernel
-def _kick(network: Network, kept: Ints, state: Ints, stream: Stream) -> tuple[float, int]:
+def _kick(network: Network, kept: Ints, state: _State, stream: Stream) -> tuple[float, int]:
     """Start from `kept` with a double bridge. Returns its loss, and how many nodes it stacked."""
     size = len(kept)
     for place in range(size):
-        state[_ORDER, place] = kept[place]
+        state.order[place] = kept[place]
     reach = min(_KICK_REACH, size - 1) // 3
     a = draw_below(stream, size) - size  # places below 0 count from the end
     b = a + 1 + draw_below(stream, reach)
@@ -159,42 +173,42 @@ def _kick(network: Network, kept: Ints, state: Ints, stream: Stream) -> tuple[fl
         stacked = _push(state, _push(state, stacked, tail), head)
         for source in range(first + 1, last + 1):
             place += 1
-            state[_ORDER, place] = kept[source]
+            state.order[place] = kept[source]
     return loss, stacked
 
 
 @inner_kernel
-def _flip(state: Ints, a: int, b: int, c: int, d: int) -> None:
+def _flip(state: _State, a: int, b: int, c: int, d: int) -> None:
     """Turn ``a b ... c d`` into ``a c ... b d``, or the rest of the tour if that is shorter."""
-    size = state.shape[1]
-    if state[_ORDER, state[_PLACE, b] - 1] != a:
+    size = len(state.order)
+    if state.order[state.place[b] - 1] != a:
         a, b, c, d = d, c, b, a
-    low, high = state[_PLACE, b], state[_PLACE, c]
+    low, high = state.place[b], state.place[c]
     length = (high - low) % size + 1
     if 2 * length > size:
-        low, high, length = state[_PLACE, d], state[_PLACE, a], size - length
+        low, high, length = state.place[d], state.place[a], size - length
     for _ in range(length // 2):
-        left, right = state[_ORDER, low], state[_ORDER, high]
-        state[_ORDER, low], state[_PLACE, right] = right, low
-        state[_ORDER, high], state[_PLACE, left] = left, high
+        left, right = state.order[low], state.order[high]
+        state.order[low], state.place[right] = right, low
+        state.order[high], state.place[left] = left, high
         low, high = low + 1 if low + 1 < size else 0, (high or size) - 1
 
 
 @inline_kernel
-def _beside(state: Ints, node: int, way: int) -> int:
-    place = state[_PLACE, node] + way
-    return state[_ORDER, place if place < state.shape[1] else 0]
+def _beside(state: _State, node: int, direction: int) -> int:
+    place = state.place[node] + direction
+    return state.order[place if place < len(state.order) else 0]
 
 
 @inline_kernel
-def _steps(state: Ints, a: int, b: int, way: int) -> int:
-    steps = way * (state[_PLACE, b] - state[_PLACE, a])
-    return steps if steps >= 0 else steps + state.shape[1]
+def _steps(state: _State, a: int, b: int, direction: int) -> int:
+    steps = direction * (state.place[b] - state.place[a])
+    return steps if steps >= 0 else steps + len(state.order)
 
 
 @inline_kernel
-def _push(state: Ints, stacked: int, node: int) -> int:
-    if state[_IS_STACKED, node]:
+def _push(state: _State, stacked: int, node: int) -> int:
+    if state.is_stacked[node]:
         return stacked
-    state[_STACK, stacked], state[_IS_STACKED, node] = node, 1
+    state.stack[stacked], state.is_stacked[node] = node, 1
     return stacked + 1

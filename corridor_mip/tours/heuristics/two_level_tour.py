@@ -11,19 +11,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from corridor_mip.compiling.jit import inline_kernel, inner_kernel, lean_kernel
+from corridor_mip.compiling.records import Records, fields
 from corridor_mip.core.arrays import Ints
-from corridor_mip.core.jit import inline_kernel, inner_kernel, lean_kernel
 
 # Columns of `nodes`: the two neighbours, then where the node lies.
 _BLOCK, _SLOT = 2, 3
-# Columns of `blocks`. A node's position is ``origin + direction * slot``.
-_ORIGIN, _DIRECTION, _LOW, _HIGH, _RANK = range(5)
+# A node's position is ``origin + direction * slot``. A block has the slots from low to high.
+_BLOCK_FIELDS = fields(origin=int, direction=int, low=int, high=int, rank=int)
 
 
 class Tour(NamedTuple):
     nodes: Ints
     at_slot: Ints
-    blocks: Ints
+    blocks: Records
     ranked: Ints  # the blocks in tour order
     block_count: Ints  # one entry
     block_size: int
@@ -35,7 +36,7 @@ def two_level_tour(order: Ints) -> Tour:
     most_blocks = 3 * (size // block_size) + 8
     nodes = np.zeros((size, 4), dtype=np.int64)
     nodes[order, 0], nodes[order, 1] = np.roll(order, -1), np.roll(order, 1)
-    blocks, ranked = np.zeros((most_blocks, 5), dtype=np.int64), np.zeros(most_blocks, np.int64)
+    blocks, ranked = np.zeros(most_blocks, _BLOCK_FIELDS), np.zeros(most_blocks, np.int64)
     tour = Tour(nodes, np.zeros(size, np.int64), blocks, ranked, np.zeros(1, np.int64), block_size)
     _lay_out(tour)
     return tour
@@ -59,7 +60,7 @@ def are_joined(tour: Tour, a: int, b: int) -> bool:
 @inline_kernel
 def position(tour: Tour, node: int) -> int:
     block = tour.nodes[node, _BLOCK]
-    return tour.blocks[block, _ORIGIN] + tour.blocks[block, _DIRECTION] * tour.nodes[node, _SLOT]
+    return tour.blocks[block].origin + tour.blocks[block].direction * tour.nodes[node, _SLOT]
 
 
 @inline_kernel
@@ -121,7 +122,7 @@ def _turn_blocks(tour: Tour, first: int, after: int) -> None:
     _cut_before(tour, first)
     _cut_before(tour, after)
     blocks, ranked = tour.blocks, tour.ranked
-    low, high = blocks[tour.nodes[first, _BLOCK], _RANK], blocks[tour.nodes[after, _BLOCK], _RANK]
+    low, high = blocks[tour.nodes[first, _BLOCK]].rank, blocks[tour.nodes[after, _BLOCK]].rank
     if end == 0:
         end, high = len(tour.nodes), tour.block_count[0]
     for offset in range((high - low) // 2):
@@ -129,33 +130,33 @@ def _turn_blocks(tour: Tour, first: int, after: int) -> None:
         ranked[left], ranked[right] = ranked[right], ranked[left]
     for rank in range(low, high):
         block = ranked[rank]
-        blocks[block, _RANK] = rank
-        blocks[block, _ORIGIN] = start + end - 1 - blocks[block, _ORIGIN]
-        blocks[block, _DIRECTION] = -blocks[block, _DIRECTION]
+        blocks[block].rank = rank
+        blocks[block].origin = start + end - 1 - blocks[block].origin
+        blocks[block].direction = -blocks[block].direction
 
 
 @inner_kernel
 def _cut_before(tour: Tour, node: int) -> None:
     """Make `node` the first of a block. The smaller piece becomes the new block."""
     blocks, old = tour.blocks, tour.nodes[node, _BLOCK]
-    is_forward = blocks[old, _DIRECTION] > 0
-    low, high = blocks[old, _LOW], blocks[old, _HIGH]
+    is_forward = blocks[old].direction > 0
+    low, high = blocks[old].low, blocks[old].high
     cut = tour.nodes[node, _SLOT] + (not is_forward)
     if cut == low or cut == high:
         return
     new = tour.block_count[0]
     tour.block_count[0] += 1
     takes_low = cut - low < high - cut
-    blocks[new, _ORIGIN], blocks[new, _DIRECTION] = blocks[old, _ORIGIN], blocks[old, _DIRECTION]
-    blocks[new, _LOW], blocks[new, _HIGH] = (low, cut) if takes_low else (cut, high)
-    blocks[old, _LOW if takes_low else _HIGH] = cut
-    for slot in range(blocks[new, _LOW], blocks[new, _HIGH]):
+    blocks[new].origin, blocks[new].direction = blocks[old].origin, blocks[old].direction
+    blocks[new].low, blocks[new].high = (low, cut) if takes_low else (cut, high)
+    blocks[old].low, blocks[old].high = (cut, high) if takes_low else (low, cut)
+    for slot in range(blocks[new].low, blocks[new].high):
         tour.nodes[tour.at_slot[slot], _BLOCK] = new
-    new_rank = blocks[old, _RANK] + (takes_low != is_forward)
+    new_rank = blocks[old].rank + (takes_low != is_forward)
     for rank in range(new, new_rank, -1):
         tour.ranked[rank] = tour.ranked[rank - 1]
-        blocks[tour.ranked[rank], _RANK] = rank
-    tour.ranked[new_rank], blocks[new, _RANK] = new, new_rank
+        blocks[tour.ranked[rank]].rank = rank
+    tour.ranked[new_rank], blocks[new].rank = new, new_rank
 
 
 @lean_kernel
@@ -166,13 +167,10 @@ def _lay_out(tour: Tour) -> None:
     tour.block_count[0] = (size + tour.block_size - 1) // tour.block_size
     for block in range(tour.block_count[0]):
         low, high = block * tour.block_size, min(size, (block + 1) * tour.block_size)
-        tour.blocks[block, _ORIGIN], tour.blocks[block, _DIRECTION] = 0, 1
-        tour.blocks[block, _LOW], tour.blocks[block, _HIGH] = low, high
-        tour.blocks[block, _RANK], tour.ranked[block] = block, block
+        tour.blocks[block].origin, tour.blocks[block].direction = 0, 1
+        tour.blocks[block].low, tour.blocks[block].high = low, high
+        tour.blocks[block].rank, tour.ranked[block] = block, block
         for slot in range(low, high):
-            tour.at_slot[slot], tour.nodes[node, _BLOCK], tour.nodes[node, _SLOT] = (
-                node,
-                block,
-                slot,
-            )
+            tour.at_slot[slot] = node
+            tour.nodes[node, _BLOCK], tour.nodes[node, _SLOT] = block, slot
             previous, node = node, _beyond(tour, previous, node)

@@ -12,8 +12,9 @@ from corridor_mip.core.arrays import Ints
 from corridor_mip.core.clock import Deadline
 from corridor_mip.core.errors import InputError
 from corridor_mip.core.results import Step
-from corridor_mip.solver.highs import NO_HEURISTICS, Options
-from corridor_mip.solver.proof import Answer
+from corridor_mip.solver.answer import Answer
+from corridor_mip.solver.highs import NO_HEURISTICS
+from corridor_mip.solver.loading import Options
 from corridor_mip.solver.pulp_model import Solver, Terms
 from corridor_mip.tours.corridors.allowed_arcs import TourCorridor, allowed_arcs, binding_width
 from corridor_mip.tours.corridors.findings import Finding, is_whole_problem, step_to, value_of

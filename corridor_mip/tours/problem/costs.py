@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from corridor_mip.compiling.jit import inline_kernel, inner_kernel, lean_kernel, sized_for
 from corridor_mip.core.arrays import Floats, Ints
-from corridor_mip.core.jit import inline_kernel, inner_kernel, lean_kernel, sized_for
 
 MATRIX, EUCLIDEAN, MANHATTAN, CHEBYSHEV, GREAT_CIRCLE, ATT, GEO = range(7)
 UNROUNDED, NEAREST, UP = range(3)

@@ -9,8 +9,8 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from corridor_mip.compiling.jit import kernel, sized_for
 from corridor_mip.core.arrays import Bools, Floats, Ints
-from corridor_mip.core.jit import kernel, sized_for
 from corridor_mip.tours.problem.circuit import Circuit
 from corridor_mip.tours.problem.timing import Timing
 

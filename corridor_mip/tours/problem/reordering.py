@@ -51,8 +51,8 @@ def reordered_either_way(circuit: Circuit, order: Ints) -> Ints | None:
         legs = circuit.prices(cycle, np.roll(cycle, -1))
         return circuit.value(cycle), int(np.isinf(legs).sum()), legs.sum(where=legs < np.inf)
 
-    ways = (reordered_to_rules(circuit, way) for way in (order, order[::-1].copy()))
-    return min((way for way in ways if way is not None), key=rank, default=None)
+    cycles = (reordered_to_rules(circuit, each) for each in (order, order[::-1].copy()))
+    return min((cycle for cycle in cycles if cycle is not None), key=rank, default=None)
 
 
 def _fixed_paths(circuit: Circuit, place: Ints) -> list[list[int]]:

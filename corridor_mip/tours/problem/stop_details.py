@@ -28,10 +28,9 @@ class StopDetails(NamedTuple):
         """A column is one of numbers only if nothing is lost by that, as the zeros of 007 are."""
         cells = self.columns[name]
         if all(map(_is_plain_number, filter(None, cells))):
-            is_whole = all(
-                float(cell).is_integer() for cell in cells if cell
-            )  # pandas pads with .0
-            return [(int(float(c)) if is_whole else float(c)) if c else None for c in cells]
+            is_whole = all(float(c).is_integer() for c in cells if c)  # pandas pads with .0
+            kind = int if is_whole else float
+            return [kind(float(cell)) if cell else None for cell in cells]
         if all(type(cell) is not Text and _MIDNIGHT.fullmatch(cell) for cell in cells if cell):
             return [cell[:10] or None for cell in cells]
         return [cell.strip() or None for cell in cells]

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from corridor_mip.compiling.jit import inline_kernel, lean_kernel, sized_for
 from corridor_mip.core.arrays import Floats, Ints
-from corridor_mip.core.jit import inline_kernel, lean_kernel, sized_for
 from corridor_mip.tours.problem.costs import MATRIX, UNROUNDED, Costs, arc_cost, plain_costs
 
 

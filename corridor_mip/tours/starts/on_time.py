@@ -2,15 +2,16 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 from itertools import count
 
 import numpy as np
 
+from corridor_mip.compiling.jit import is_ready
 from corridor_mip.core import clock
 from corridor_mip.core.arrays import Ints
 from corridor_mip.core.clock import Clock, Deadline
 from corridor_mip.core.errors import InfeasibleError, LimitError
-from corridor_mip.core.jit import is_ready
 from corridor_mip.tours.corridors.findings import Finding
 from corridor_mip.tours.corridors.position_corridor import PositionCorridor
 from corridor_mip.tours.dp.labels import LabelSearch, kernel_for
@@ -24,22 +25,38 @@ from corridor_mip.tours.problem.subproblems import mirrored, reversed_cycle
 from corridor_mip.tours.problem.timing import arrivals
 from corridor_mip.tours.starts.lateness import require_reachable
 
-_FIRST_BEAM, _FIRST_EFFORT, _GROWTH = 50, 20_000, 4  # the effort is per node
-_MOST_LABELS = 20_000_000  # beam times nodes
-_ROUNDS_WITHOUT_A_LIMIT = 6
-_BRIEF_SECONDS = 0.5
-_LONG_ROUTE_WIDTH = 30
-_FEW_NODES, _MOST_DAY_NODES = 10, 200
-_DAY_BEAMS = 5  # times as wide, since a day's labels also differ in the stops that they leave out
-# Under a weaker order, a beam on more nodes than this is no quicker than annealing.
-_MOST_FREE_NODES, _LEAST_STRENGTH = 60, 0.2
+
+@dataclass(frozen=True)
+class Settings:
+    first_beam: int = 50  # finds a route through most windows in milliseconds
+    first_effort: int = 20_000  # of annealing, per node
+    growth: int = 4  # of both, so that the earlier turns take less than the last
+    most_labels: int = 20_000_000  # beam times nodes, which bounds the memory
+    rounds_without_a_limit: int = 6  # since nothing else would end the search
+    brief_seconds: float = 0.5  # for a turn while kernels are on their way
+    long_route_width: int = 30  # of the beam's corridor, where the whole problem is too large
+
+    # Under a weaker order than this, a beam on more nodes is no quicker than annealing.
+    least_strength: float = 0.2
+    most_free_nodes: int = 60
+
+    # On a working day.
+    few_nodes: int = 10  # up to here even the first beam is tried before annealing
+    most_day_nodes: int = 200  # beyond, annealing finds a route sooner than any beam
+    day_beams: int = 5  # times as wide, since labels also differ in the stops that they leave out
+
+
+SETTINGS = Settings()
 
 
 def suits_a_wide_beam(circuit: Circuit) -> bool:
     """Whether the rules leave so few states that the DP's corridor can be the whole problem."""
     if circuit.size > MOST_NODES:
         return False
-    return circuit.size <= _MOST_FREE_NODES or implications_of(circuit).strength >= _LEAST_STRENGTH
+    return (
+        circuit.size <= SETTINGS.most_free_nodes
+        or implications_of(circuit).strength >= SETTINGS.least_strength
+    )
 
 
 def on_time(
@@ -75,13 +92,16 @@ def on_time(
         if (found := _while_compiling(circuit, cycle, by_windows, rng, is_compiling)) is not None:
             return found
     for turn in count():
-        if turn == _ROUNDS_WITHOUT_A_LIMIT and deadline.remaining() == math.inf:
+        if turn == SETTINGS.rounds_without_a_limit and deadline.remaining() == math.inf:
             break
         if (found := _try_beam(circuit, by_windows, turn, deadline)) is not None:
             return found
         if deadline.has_passed():
             break
-        effort, seed = _FIRST_EFFORT * _growth(turn) * circuit.size, int(rng.integers(2**62))
+        effort, seed = (
+            SETTINGS.first_effort * _growth(turn) * circuit.size,
+            int(rng.integers(2**62)),
+        )
         cycle = anneal(circuit, cycle, seed, effort, deadline, ends_on_time=True)
         if circuit.is_feasible(cycle):
             return cycle
@@ -96,20 +116,20 @@ def _while_compiling(
     is_compiling: Callable[[], bool],
 ) -> Ints | None:
     """Short runs of annealing in plain Python, and all the beams as soon as the DP is ready."""
-    turns = iter(range(_ROUNDS_WITHOUT_A_LIMIT))
+    turns = iter(range(SETTINGS.rounds_without_a_limit))
     while is_compiling():
         for turn in turns if is_ready(kernel_for(circuit)) else ():
             if (
-                found := _try_beam(circuit, by_windows, turn, Deadline(_BRIEF_SECONDS))
+                found := _try_beam(circuit, by_windows, turn, Deadline(SETTINGS.brief_seconds))
             ) is not None:
                 return found
-        effort, seed = _FIRST_EFFORT * circuit.size, int(rng.integers(2**62))
+        effort, seed = SETTINGS.first_effort * circuit.size, int(rng.integers(2**62))
         cycle = anneal(
             circuit,
             cycle,
             seed,
             effort,
-            Deadline(_BRIEF_SECONDS),
+            Deadline(SETTINGS.brief_seconds),
             cools_by_clock=True,
             ends_on_time=True,
             may_compile=False,
@@ -120,12 +140,12 @@ def _while_compiling(
 
 
 def _growth(turn: int) -> int:
-    return _GROWTH ** min(turn, 20)
+    return SETTINGS.growth ** min(turn, 20)
 
 
 def _try_beam(circuit: Circuit, cycle: Ints, turn: int, deadline: Deadline) -> Ints | None:
     """A feasible cycle if this turn's beam finds one. Raises if it proves that there is none."""
-    finding = _by_beam(circuit, cycle, _FIRST_BEAM * _growth(turn), turn, deadline)
+    finding = _by_beam(circuit, cycle, SETTINGS.first_beam * _growth(turn), turn, deadline)
     if finding.cycle is None and finding.is_exact:
         raise InfeasibleError(_no_route(circuit))
     return (
@@ -140,18 +160,18 @@ def _is_a_long_tour_with_a_limit(circuit: Circuit) -> bool:
         return False
     has_windows = (np.delete(day.due, circuit.home or 0) < math.inf).any()
     has_limit = min(day.max_cost, day.max_duration) < math.inf
-    return circuit.size > _MOST_DAY_NODES and has_limit and not has_windows
+    return circuit.size > SETTINGS.most_day_nodes and has_limit and not has_windows
 
 
 def _by_beam(circuit: Circuit, cycle: Ints, beam: int, turn: int, deadline: Deadline) -> Finding:
     """Early labels go first. Every other turn goes backwards, which can be far easier."""
-    beam = min(beam, _MOST_LABELS // circuit.size + 1)
+    beam = min(beam, SETTINGS.most_labels // circuit.size + 1)
     try:
         if circuit.day is not None:
             return _by_whole_day(circuit, cycle, beam, deadline)
         search = LabelSearch(beam, time_weight=_haste(circuit))
         if circuit.size > MOST_NODES:
-            corridor = PositionCorridor(_LONG_ROUTE_WIDTH, limit_jumps=False)
+            corridor = PositionCorridor(SETTINGS.long_route_width, limit_jumps=False)
             return Finding(search.find(circuit, corridor, cycle, deadline).cycle, is_exact=False)
         if not suits_a_wide_beam(circuit) and turn < 2:
             return Finding(None, is_exact=False)
@@ -170,10 +190,14 @@ def _by_beam(circuit: Circuit, cycle: Ints, beam: int, turn: int, deadline: Dead
 
 def _by_whole_day(circuit: Circuit, cycle: Ints, beam: int, deadline: Deadline) -> Finding:
     """On many stops annealing finds a route sooner, so the beam waits until that has failed."""
-    if circuit.size > _MOST_DAY_NODES or (circuit.size > _FEW_NODES and beam == _FIRST_BEAM):
+    if circuit.size > SETTINGS.most_day_nodes or (
+        circuit.size > SETTINGS.few_nodes and beam == SETTINGS.first_beam
+    ):
         return Finding(None, is_exact=False)
     haste = 0.0 if circuit.timing is None else _haste(circuit)
-    return LabelSearch(_DAY_BEAMS * beam, time_weight=haste).find(circuit, None, cycle, deadline)
+    return LabelSearch(SETTINGS.day_beams * beam, time_weight=haste).find(
+        circuit, None, cycle, deadline
+    )
 
 
 def _no_route(circuit: Circuit) -> str:

@@ -28,8 +28,8 @@ Depot,50.00,8.00,08:00,17:00,0,,1 Yard Lane,,
 Mill & Sons,50.00,8.42,09:00,11:00,20,,2 Weir Road,0100 001,<b>fragile</b>
 Kiln,,,,,10,,5 Clay Pit,,
 {MARKUP},50.36,8.42,,,45,,{"Long" * 30},0100 002,{MARKUP}
-Quay,50.36,8.00,,13:00,10,,4 Harbour Way,0100 003,
-Quay office,50.36,8.00,,,5,,4 Harbour Way,,
+Quay,50.36,8.00,,13:00,10,,4 Harbour Neighbourhood,0100 003,
+Quay office,50.36,8.00,,,5,,4 Harbour Neighbourhood,,
 Fort,50.2,8.2,,,5,0,,,
 """
 NAMES = ["Depot", "Mill & Sons", MARKUP, "Quay", "Quay office", "Back at Depot", "Fort", "Kiln"]

@@ -7,8 +7,9 @@ from hypothesis import given, settings, strategies as st
 import corridor_mip as cm
 from corridor_mip.core import clock
 from corridor_mip.tours import family
-from corridor_mip.tours.auto import evolution, small_runs
+from corridor_mip.tours.auto.jobs import evolution, small_runs
 from tests import enumeration as brute
+from tests.settings import change
 
 
 def test_a_grid():
@@ -98,7 +99,7 @@ def test_bounds_and_proofs_are_never_wrong(seed, kind):
 @pytest.mark.parametrize("search", ["3-opt", "population", "lin-kernighan"])
 def test_auto_matches_dfj_on_every_variant(rules, is_symmetric, search, monkeypatch):
     if search != "3-opt":
-        monkeypatch.setattr(small_runs, "MOST_NODES", 0)
+        change(monkeypatch, small_runs, most_nodes=0)
         monkeypatch.setattr(evolution, "pays", lambda *_: search == "population")
     matrix = brute.random_matrix(np.random.default_rng(1), 30, "float", 0.1, is_symmetric)
     tsp = cm.TSP(matrix, **rules)
@@ -131,6 +132,12 @@ def test_each_search_is_used_where_it_wins():
     assert "population" not in sources_of(cm.TSP.from_points(points[:100]), max_iterations=3)
     many = cm.TSP.from_points(rng.random((15_000, 2)))
     assert "population" not in sources_of(many, time_limit=0.5)
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_a_population_leaves_turns_for_the_proof(workers):
+    tsp = cm.TSP.from_points(np.random.default_rng(0).random((150, 2)))
+    assert cm.solve(tsp, max_iterations=12, workers=workers).is_optimal
 
 
 def test_a_population_keeps_a_good_tour_ready_all_along():

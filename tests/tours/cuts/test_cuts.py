@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import corridor_mip as cm
-from corridor_mip.core.random_numbers import new_stream
+from corridor_mip.compiling.random_numbers import new_stream
 from corridor_mip.tours.branch_and_cut.chords import ListedChords, sweep_of
 from corridor_mip.tours.cuts import cut
 from corridor_mip.tours.cuts.combs import BLOSSOMS_ONLY, Effort

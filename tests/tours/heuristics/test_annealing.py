@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import corridor_mip as cm
+from corridor_mip.compiling.jit import interpreted
 from corridor_mip.core.clock import Deadline
-from corridor_mip.core.jit import interpreted
 from corridor_mip.tours.heuristics import far_swaps, penalised_search
 from corridor_mip.tours.heuristics.annealing import (
     rules as annealing_rules,
@@ -18,7 +18,6 @@ from corridor_mip.tours.heuristics.annealing import (
 from corridor_mip.tours.heuristics.annealing.editing import objective_of
 from corridor_mip.tours.heuristics.annealing.kernels import make_changes, make_moves, new_history
 from corridor_mip.tours.heuristics.annealing.reinsertion import new_removal
-from corridor_mip.tours.heuristics.annealing.route_state import LENGTH
 from corridor_mip.tours.heuristics.annealing.rules import rules_of
 from corridor_mip.tours.heuristics.crossover import spliced
 from corridor_mip.tours.heuristics.iterated_search import LinKernighan
@@ -113,7 +112,7 @@ def test_a_walk_never_promises_more_than_the_exact_timetable(most_listed, monkey
         found = annealing._cycle_in(route.lap)
         assert circuit.broken_rule(found) is None
         if rules.counts_arcs and circuit.length(found) < np.inf:
-            assert route.sums[LENGTH] == pytest.approx(circuit.length(found))
+            assert route.sums.length == pytest.approx(circuit.length(found))
         if (promised := interpreted(objective_of)(rules, route)) < 1e100:
             assert circuit.value(found) <= promised, seed
             met += circuit.value(found) == pytest.approx(promised, abs=0.01)

@@ -9,8 +9,8 @@ import pytest
 from hypothesis import given, settings, strategies as st
 
 import corridor_mip as cm
+from corridor_mip.compiling.random_numbers import new_stream
 from corridor_mip.core.clock import Deadline
-from corridor_mip.core.random_numbers import new_stream
 from corridor_mip.tours.graphs.network import tour_of
 from corridor_mip.tours.heuristics.candidate_graph import CandidateGraph
 from corridor_mip.tours.heuristics.population.breeding import Mates, breed, new_workspace

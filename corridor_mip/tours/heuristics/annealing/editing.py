@@ -2,22 +2,14 @@
 
 import math
 
+from corridor_mip.compiling.jit import inline_kernel, inner_kernel
 from corridor_mip.core.arrays import Ints
-from corridor_mip.core.jit import inline_kernel, inner_kernel
 from corridor_mip.tours.heuristics.annealing.route_state import (
     BY_STRETCHES,
     BY_WALKS,
-    COUNT,
-    EFFORT,
     FINE,
-    LENGTH,
-    LENGTH_PRICE,
-    LOST,
-    ON_FINISH,
-    ON_LEAVING,
     TIME,
     WARP,
-    WARP_PRICE,
     Route,
     Rules,
     cost_of,
@@ -33,28 +25,28 @@ ON_MISSING_ARCS = 1e100  # no route on existing arcs has so high an objective
 def value_of(rules: Rules, route: Route) -> float:
     """With the prices of what the route breaks."""
     sums = route.sums
-    return length_cost(rules, route, sums[LENGTH]) + sums[LOST] + present_time_cost(rules, route)
+    return length_cost(rules, route, sums.length) + sums.lost + present_time_cost(rules, route)
 
 
 @inline_kernel
 def length_cost(rules: Rules, route: Route, length: float) -> float:
     """`max_cost` has an augmented Lagrangian: a price, which rises as the length does."""
     pressure = max(0.0, 1 + (length - rules.max_cost) / rules.give)
-    return rules.arc_weight * length + route.sums[LENGTH_PRICE] * rules.give * pressure**2 / 2
+    return rules.arc_weight * length + route.sums.length_price * rules.give * pressure**2 / 2
 
 
 @inline_kernel
 def length_price(rules: Rules, route: Route) -> float:
     """The slope of `length_cost`."""
-    pressure = max(0.0, 1 + (route.sums[LENGTH] - rules.max_cost) / rules.give)
-    return rules.arc_weight + route.sums[LENGTH_PRICE] * pressure
+    pressure = max(0.0, 1 + (route.sums.length - rules.max_cost) / rules.give)
+    return rules.arc_weight + route.sums.length_price * pressure
 
 
 @inline_kernel
 def present_time_cost(rules: Rules, route: Route) -> float:
     end = route.before[len(route.before) - 1]
-    spent = route.sums[ON_FINISH] * end[TIME] - route.sums[ON_LEAVING] * route.dials[0]
-    return spent + end[FINE] + route.sums[WARP_PRICE] * end[WARP]
+    spent = route.sums.on_finish * end[TIME] - route.sums.on_leaving * route.dials[0]
+    return spent + end[FINE] + route.sums.warp_price * end[WARP]
 
 
 @inline_kernel
@@ -81,7 +73,7 @@ def overtime(rules: Rules, route: Route) -> float:
 @inner_kernel
 def splice(route: Route, left: int, nodes: Ints, right: int) -> None:
     """Put these nodes in place of those between two places. It refreshes nothing."""
-    lap, position, last = route.lap, route.position, route.counters[COUNT]
+    lap, position, last = route.lap, route.position, route.counters.count
     shift = left + 1 + len(nodes) - right
     for place in range(left + 1, right):
         position[lap[place]] = NONE
@@ -93,8 +85,8 @@ def splice(route: Route, left: int, nodes: Ints, right: int) -> None:
             lap[place + shift], position[lap[place]] = lap[place], place + shift
     for index in range(len(nodes)):
         lap[left + 1 + index], position[nodes[index]] = nodes[index], left + 1 + index
-    position[lap[0]], route.counters[COUNT] = 0, last + shift
-    route.counters[EFFORT] += len(nodes) + (last - right) * (shift != 0) // 2
+    position[lap[0]], route.counters.count = 0, last + shift
+    route.counters.effort += len(nodes) + (last - right) * (shift != 0) // 2
 
 
 @inner_kernel
@@ -102,7 +94,7 @@ def refresh(rules: Rules, route: Route, low: int, high: int) -> None:
     """Bring legs and times up to date after the arcs that leave `low` to `high` have changed."""
     for place in range(low, high + 1):
         route.legs[route.lap[place]] = cost_of(rules, route.lap[place], route.lap[place + 1])
-    route.counters[EFFORT] += high - low + 1
+    route.counters.effort += high - low + 1
     refresh_times(rules, route, low, high)
 
 
@@ -122,14 +114,14 @@ def add_up(rules: Rules, route: Route) -> None:
         is_out = route.position[node] == NONE
         length += 0.0 if is_out else route.legs[node]
         lost += rules.prizes[node] if is_out else 0.0
-    route.sums[LENGTH], route.sums[LOST] = length, lost
-    route.counters[EFFORT] += len(route.legs) // 2
+    route.sums.length, route.sums.lost = length, lost
+    route.counters.effort += len(route.legs) // 2
 
 
 @inline_kernel
 def objective_of(rules: Rules, route: Route) -> float:
     """Infinite if the route passes a limit. One on missing arcs comes after all others."""
-    length = route.sums[LENGTH]
+    length = route.sums.length
     if is_late(route) or length > rules.max_cost or overtime(rules, route) > 0:
         return math.inf
     if length > rules.missing_cost / 2:
@@ -137,4 +129,4 @@ def objective_of(rules: Rules, route: Route) -> float:
     weight = 1.0 if rules.counts_arcs else 1e-6 * length_price(rules, route)  # to break ties
     end = route.before[len(route.before) - 1]
     spent = rules.finish_weight * end[TIME] - rules.leaving_weight * route.dials[0]
-    return weight * length + route.sums[LOST] + spent + end[FINE]
+    return weight * length + route.sums.lost + spent + end[FINE]

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from corridor_mip.compiling.jit import inline_kernel, inner_kernel, lean_kernel
+from corridor_mip.compiling.random_numbers import draw_below
 from corridor_mip.core.arrays import Floats, Ints
-from corridor_mip.core.jit import inline_kernel, inner_kernel, lean_kernel
-from corridor_mip.core.random_numbers import draw_below
 from corridor_mip.tours.heuristics.annealing.editing import (
     add_up,
     is_late,
@@ -21,18 +21,7 @@ from corridor_mip.tours.heuristics.annealing.moves import near_node, try_move
 from corridor_mip.tours.heuristics.annealing.or_opt import descend, swap_at_random
 from corridor_mip.tours.heuristics.annealing.reinsertion import Removal, put_back, remove_near
 from corridor_mip.tours.heuristics.annealing.route_state import (
-    COUNT,
-    EFFORT,
-    LENGTH,
-    LENGTH_PRICE,
-    LOST,
-    ON_FINISH,
-    ON_LEAVING,
-    PRICES,
-    STACK_SIZE,
-    TIME_PRICE,
     WARP,
-    WARP_PRICE,
     Route,
     Rules,
 )
@@ -67,7 +56,8 @@ class Changes(NamedTuple):
 
 
 def new_history(route: Route) -> History:
-    least = _LEAST_PRICE * route.sums[PRICES]
+    sums = route.sums
+    least = _LEAST_PRICE * np.array([sums.warp_price, sums.length_price, sums.time_price])
     return History(
         route.lap.copy(), route.dials.copy(), route.lap.copy(), np.full(1, np.inf), least
     )
@@ -84,7 +74,7 @@ def make_moves(
 ) -> None:
     counters, stream, size = route.counters, route.stream, len(route.position)
     _begin(rules, route, history)
-    while counters[EFFORT] < effort:
+    while counters.effort < effort:
         _adapt_prices(rules, route, history)
         if changes.turns_dials:
             limit = value_of(rules, route) + _allowance(route, temperature)
@@ -93,7 +83,7 @@ def make_moves(
             if value_of(rules, route) > limit:
                 _reset_dials(rules, route, history)
         # Staying in one region for a while keeps its data in the processor's cache.
-        node = route.lap[draw_below(stream, counters[COUNT])]
+        node = route.lap[draw_below(stream, counters.count)]
         for _ in range(_MOVES_PER_CHANGE + size // 16):
             is_before = draw_below(stream, 2)
             other, place = near_node(rules, route, node, is_before), route.position[node]
@@ -101,7 +91,7 @@ def make_moves(
                 reach = 4 << draw_below(stream, 4)
                 place += draw_below(stream, 2 * reach + 1) - reach
                 other = (
-                    route.lap[place] if 0 <= place < counters[COUNT] else draw_below(stream, size)
+                    route.lap[place] if 0 <= place < counters.count else draw_below(stream, size)
                 )
             if try_move(
                 rules, route, node, other, is_before, changes.mix, _allowance(route, temperature)
@@ -109,7 +99,7 @@ def make_moves(
                 _note_best(rules, route, history)
             if route.position[other] != NONE:
                 node = other
-            counters[EFFORT] += 15
+            counters.effort += 15
 
 
 @lean_kernel
@@ -130,10 +120,10 @@ def make_changes(
         add_up(rules, route)
         _note_best(rules, route, history)
     _accept(route, history)
-    while counters[EFFORT] < effort:
+    while counters.effort < effort:
         _adapt_prices(rules, route, history)
         limit = value_of(rules, route) + rules.tolerance + _allowance(route, temperature)
-        count, length, lost = counters[COUNT], sums[LENGTH], sums[LOST]
+        count, length, lost = counters.count, sums.length, sums.lost
         descends = draw_below(stream, 100) < changes.descent_percent
         if changes.turns_dials and draw_below(stream, 100) < _DIAL_PERCENT:
             turn_dial(rules, route)
@@ -147,24 +137,24 @@ def make_changes(
             put_back(rules, route, removal, out)
         if descends:
             descend(rules, route, 2 * effort)
-        while counters[STACK_SIZE] > 0:
-            counters[STACK_SIZE] -= 1
-            route.is_stacked[route.stack[counters[STACK_SIZE]]] = False
+        while counters.stack_size > 0:
+            counters.stack_size -= 1
+            route.is_stacked[route.stack[counters.stack_size]] = False
         add_up(rules, route)
         _note_best(rules, route, history)
         if value_of(rules, route) <= limit:
             _accept(route, history)
         else:
             _go_back(rules, route, history, count)
-            sums[LENGTH], sums[LOST] = length, lost
-        counters[EFFORT] += 30
+            sums.length, sums.lost = length, lost
+        counters.effort += 30
 
 
 @inner_kernel
 def _begin(rules: Rules, route: Route, history: History) -> None:
-    route.counters[EFFORT] = 0
+    route.counters.effort = 0
     _adapt_prices(rules, route, history)
-    refresh(rules, route, 0, route.counters[COUNT] - 1)
+    refresh(rules, route, 0, route.counters.count - 1)
     add_up(rules, route)
     _note_best(rules, route, history)
 
@@ -177,18 +167,19 @@ def _allowance(route: Route, temperature: float) -> float:
 @inline_kernel
 def _adapt_prices(rules: Rules, route: Route, history: History) -> None:
     """A price rises as fast as it falls, so half of the routes pass its limit."""
-    sums = route.sums
-    for price, is_passed in (
-        (WARP_PRICE, is_late(route)),
-        (LENGTH_PRICE, sums[LENGTH] > rules.max_cost),
-        (TIME_PRICE, overtime(rules, route) > 0),
-    ):
-        least = history.least_prices[price - WARP_PRICE]
-        sums[price] *= rules.price_rate if is_passed else 1 / rules.price_rate
-        sums[price] = min(max(sums[price], least), _PRICE_RANGE * least)
-    on_time = sums[TIME_PRICE] * max(0.0, 1 + overtime(rules, route) / rules.time_give)
-    sums[ON_FINISH] = rules.finish_weight + on_time
-    sums[ON_LEAVING] = rules.leaving_weight + rules.counts_from_leaving * on_time
+    sums, least = route.sums, history.least_prices
+    sums.warp_price = _adapted(rules, sums.warp_price, is_late(route), least[0])
+    sums.length_price = _adapted(rules, sums.length_price, sums.length > rules.max_cost, least[1])
+    sums.time_price = _adapted(rules, sums.time_price, overtime(rules, route) > 0, least[2])
+    on_time = sums.time_price * max(0.0, 1 + overtime(rules, route) / rules.time_give)
+    sums.on_finish = rules.finish_weight + on_time
+    sums.on_leaving = rules.leaving_weight + rules.counts_from_leaving * on_time
+
+
+@inline_kernel
+def _adapted(rules: Rules, price: float, is_passed: bool, least: float) -> float:
+    price *= rules.price_rate if is_passed else 1 / rules.price_rate
+    return min(max(price, least), _PRICE_RANGE * least)
 
 
 @inline_kernel
@@ -196,13 +187,13 @@ def _note_best(rules: Rules, route: Route, history: History) -> None:
     value = objective_of(rules, route)
     if value < history.best_value[0]:
         history.best_value[0] = value
-        _copy(route.lap, history.best, route.counters[COUNT] + 1)
+        _copy(route.lap, history.best, route.counters.count + 1)
 
 
 @inner_kernel
 def _centre(route: Route) -> int:
     """Any node. On a late route, half the time the first late stop from a random place on."""
-    count = route.counters[COUNT]
+    count = route.counters.count
     if is_late(route) and count > 1 and draw_below(route.stream, 2):
         start = draw_below(route.stream, count - 1)
         for offset in range(count - 1):
@@ -216,14 +207,14 @@ def _centre(route: Route) -> int:
 
 @inline_kernel
 def _accept(route: Route, history: History) -> None:
-    _copy(route.lap, history.accepted, route.counters[COUNT] + 1)
+    _copy(route.lap, history.accepted, route.counters.count + 1)
     _copy(route.dials, history.accepted_dials, len(route.dials))
 
 
 @inner_kernel
 def _go_back(rules: Rules, route: Route, history: History, count: int) -> None:
     """To the accepted lap, which has so many nodes."""
-    lap, old, left, right, end = route.lap, history.accepted, 0, route.counters[COUNT], count
+    lap, old, left, right, end = route.lap, history.accepted, 0, route.counters.count, count
     while left + 1 < min(right, end) and lap[left + 1] == old[left + 1]:
         left += 1
     while left + 1 < min(right, end) and lap[right - 1] == old[end - 1]:

@@ -9,9 +9,9 @@ from functools import cache
 
 import numpy as np
 
+from corridor_mip.compiling.jit import inline_kernel
+from corridor_mip.compiling.random_numbers import draw_below
 from corridor_mip.core.arrays import Ints
-from corridor_mip.core.jit import inline_kernel
-from corridor_mip.core.random_numbers import draw_below
 from corridor_mip.tours.heuristics.annealing.editing import (
     length_cost,
     present_time_cost,
@@ -21,17 +21,10 @@ from corridor_mip.tours.heuristics.annealing.editing import (
 )
 from corridor_mip.tours.heuristics.annealing.route_state import (
     BY_WALKS,
-    COUNT,
-    EFFORT,
     FINE,
-    LENGTH,
-    LOST,
     NEW,
-    ON_FINISH,
-    STAMP,
     UNTIMED,
     WARP,
-    WARP_PRICE,
     Pieces,
     Route,
     Rules,
@@ -92,13 +85,13 @@ def try_move(
     longer, lost, left, right, pieces = _drawn(rules, route, node, other, is_before, mix)
     if not longer + lost < math.inf:
         return False
-    length, present = route.sums[LENGTH], present_time_cost(rules, route)
+    length, present = route.sums.length, present_time_cost(rules, route)
     allowed += length_cost(rules, route, length) - lost
     if length_cost(rules, route, length + longer) - _most_saved(rules, route, left) > allowed:
         return False
     if rules.times == BY_WALKS:
         least = least_cost(rules, route, node, left, right, pieces)
-        route.counters[EFFORT] += 10
+        route.counters.effort += 10
         if length_cost(rules, route, length + longer) + least - present > allowed:
             return False
     count, turning = _lay_out(rules, route, node, left, right, pieces)
@@ -110,24 +103,24 @@ def try_move(
     splice(route, left, route.trial[:count], right)
     if rules.times != UNTIMED:
         refresh_times(rules, route, left, left + count)
-    route.sums[LENGTH] += longer + turning
-    route.sums[LOST] += lost
+    route.sums.length += longer + turning
+    route.sums.lost += lost
     return True
 
 
 @inline_kernel
 def _most_saved(rules: Rules, route: Route, left: int) -> float:
     """At most, of the cost of time after this place."""
-    if route.sums[ON_FINISH] > 0:
+    if route.sums.on_finish > 0:
         return math.inf
     end, start = route.before[len(route.before) - 1], route.before[route.lap[left]]
-    return end[FINE] - start[FINE] + route.sums[WARP_PRICE] * (end[WARP] - start[WARP])
+    return end[FINE] - start[FINE] + route.sums.warp_price * (end[WARP] - start[WARP])
 
 
 @inline_kernel
 def _drawn(rules: Rules, route: Route, node: int, other: int, is_before: int, mix: Ints) -> Move:
     count, place, row = (
-        route.counters[COUNT],
+        route.counters.count,
         route.position[node],
         draw_below(route.stream, len(mix)),
     )
@@ -167,7 +160,7 @@ def _best_end(rules: Rules, route: Route, place: int, gap: int, is_before: int, 
         low = max(place - most, gap + 2 if gap < place else 1)
         ends, shift, joined, closed = range(low, place + 1), 1, lap[gap], lap[place + 1]
     else:
-        high = min(place + most, gap - 1 if gap > place else route.counters[COUNT] - 1)
+        high = min(place + most, gap - 1 if gap > place else route.counters.count - 1)
         ends, shift, joined, closed = range(place, high + 1), 0, lap[place - 1], lap[gap + 1]
     for end in ends:
         tail, head = lap[end - shift], lap[end + 1 - shift]
@@ -194,7 +187,7 @@ def _reversal(rules: Rules, route: Route, one: int, other: int) -> Move:
 def _shift(rules: Rules, route: Route, head: int, tail: int, gap: int) -> Move:
     """Or-opt: put the piece from `head` to `tail`, which may run backwards, after `gap`."""
     first, last = min(head, tail), max(head, tail)
-    if first < 1 or last >= route.counters[COUNT] or first - 1 <= gap <= last:
+    if first < 1 or last >= route.counters.count or first - 1 <= gap <= last:
         return _NO_MOVE
     longer = _join(rules, route, gap, head) + _join(rules, route, tail, gap + 1)
     longer += _join(rules, route, first - 1, last + 1) - _cut(rules, route, gap)
@@ -209,7 +202,7 @@ def _exchange(rules: Rules, route: Route, one: int, other: int, reach: int) -> M
     """Let two short pieces that begin at these places trade places."""
     a, c = min(one, other), max(one, other)
     b, d = a + reach, c + draw_below(route.stream, reach + 2)
-    if a < 1 or b + 1 >= c or d >= route.counters[COUNT]:
+    if a < 1 or b + 1 >= c or d >= route.counters.count:
         return _NO_MOVE
     longer = _join(rules, route, a - 1, c) + _join(rules, route, d, b + 1)
     longer += _join(rules, route, c - 1, a) + _join(rules, route, b, d + 1)
@@ -220,7 +213,7 @@ def _exchange(rules: Rules, route: Route, one: int, other: int, reach: int) -> M
 
 @inline_kernel
 def _removal(rules: Rules, route: Route, first: int, last: int) -> Move:
-    count = route.counters[COUNT]
+    count = route.counters.count
     if first < 1 or last >= count or (rules.is_open and last - first + 2 == count):
         return _NO_MOVE
     longer, lost = _join(rules, route, first - 1, last + 1) - _cut(rules, route, first - 1), 0.0
@@ -235,7 +228,7 @@ def _addition(rules: Rules, route: Route, node: int, gap: int, dropped: int) -> 
     lap, left, right, lost = route.lap, gap, gap + 1, -rules.prizes[node]
     pieces, longer = (NEW, NEW, NONE, NONE, NONE, NONE), 0.0
     if dropped != NONE:
-        if not 0 < dropped < route.counters[COUNT]:
+        if not 0 < dropped < route.counters.count:
             return _NO_MOVE
         lost += rules.prizes[lap[dropped]]
         longer = -_cut(rules, route, dropped - 1) - _cut(rules, route, dropped)
@@ -261,7 +254,7 @@ def _lay_out(
     The count is NONE if they break a precedence, or turn a fixed arc.
     """
     count, turning, size = 0, 0.0, len(route.position)
-    route.counters[STAMP] += 1
+    route.counters.stamp += 1
     for piece in range(3):
         first, last = pieces[2 * piece], pieces[2 * piece + 1]
         step = 1 if first <= last else -1
@@ -276,11 +269,11 @@ def _lay_out(
                 )
             if not len(rules.bound):
                 continue
-            route.marks[node] = route.counters[STAMP]
-            route.counters[EFFORT] += 2
+            route.marks[node] = route.counters.stamp
+            route.counters.effort += 2
             for follower in rules.bound[rules.first_bound[node] : rules.first_bound[node + 1]]:
                 is_earlier = 0 <= route.position[follower] <= left
-                if is_earlier or route.marks[follower] == route.counters[STAMP]:
+                if is_earlier or route.marks[follower] == route.counters.stamp:
                     return NONE, 0.0
             if place == NEW:
                 row = size + node

@@ -8,13 +8,10 @@ have all nodes, and no times but those of `stretches`.
 
 import math
 
-from corridor_mip.core.jit import inline_kernel, inner_kernel
-from corridor_mip.core.random_numbers import draw_below
+from corridor_mip.compiling.jit import inline_kernel, inner_kernel
+from corridor_mip.compiling.random_numbers import draw_below
 from corridor_mip.tours.heuristics.annealing.editing import present_time_cost, refresh
 from corridor_mip.tours.heuristics.annealing.route_state import (
-    EFFORT,
-    STACK_SIZE,
-    STAMP,
     UNTIMED,
     Route,
     Rules,
@@ -37,9 +34,9 @@ _NO_STRETCH = 0.0, 0.0, 0.0, 0.0
 def descend(rules: Rules, route: Route, most_effort: int) -> None:
     """Make moves that gain, from each node on the stack."""
     counters = route.counters
-    while counters[STACK_SIZE] > 0 and counters[EFFORT] < most_effort:
-        counters[STACK_SIZE] -= 1
-        node = route.stack[counters[STACK_SIZE]]
+    while counters.stack_size > 0 and counters.effort < most_effort:
+        counters.stack_size -= 1
+        node = route.stack[counters.stack_size]
         route.is_stacked[node] = False
         for direction in range(2):
             _improve_from(rules, route, node, direction)
@@ -58,14 +55,14 @@ def swap_at_random(rules: Rules, route: Route, swaps: int) -> None:
         i = h + 1 + draw_below(stream, 1 + draw_below(stream, reach))
         if i >= size - 1:
             continue
-        route.counters[STAMP] += 1
+        route.counters.stamp += 1
         for place in range(h + 1, i + 1):
             _mark_bound(rules, route, _at(route, place, direction), direction)
         end = i + 1
         while end < min(size, i + reach) and not _is_marked(route, _at(route, end, direction)):
             end += 1
         j = i + 1 + draw_below(stream, end - i - 1)
-        route.counters[EFFORT] += end - h
+        route.counters.effort += end - h
         if j >= end:
             continue
         cuts = _cut(rules, route, h, direction) + _cut(rules, route, i, direction)
@@ -87,7 +84,7 @@ def _improve_from(rules: Rules, route: Route, node: int, direction: int) -> None
     first_cut, present = _cut(rules, route, h, direction), present_time_cost(rules, route)
     if h + 2 >= size or first_cut == -math.inf:
         return
-    route.counters[STAMP] += 1
+    route.counters.stamp += 1
     best_gain, best_i, best_j = rules.tolerance, h, h
     # `turning` is what the arcs inside the reversed stretch gain, or -inf if it must not turn.
     leading, turned, turning, grown = _NO_STRETCH, _NO_STRETCH, 0.0, h + 1
@@ -95,7 +92,7 @@ def _improve_from(rules: Rules, route: Route, node: int, direction: int) -> None
         leading = turned = stop(rules, _at(route, h + 1, direction))
     for i in range(h + 1, min(size - 1, h + rules.longest_stretch)):
         _mark_bound(rules, route, _at(route, i, direction), direction)
-        route.counters[EFFORT] += 2
+        route.counters.effort += 2
         if _is_marked(route, _at(route, i + 1, direction)):
             turning = -math.inf
             continue
@@ -132,7 +129,7 @@ def _improve_from(rules: Rules, route: Route, node: int, direction: int) -> None
                 break
             if is_timed and _cannot_overtake(rules, route, h + 1, j, direction):
                 break
-            route.counters[EFFORT] += 2
+            route.counters.effort += 2
             gain = opening + _cut(rules, route, j, direction)
             gain -= _cost(rules, route, j, h + 1, direction)
             gain -= _cost(rules, route, i, j + 1, direction)
@@ -160,7 +157,8 @@ def _move(rules: Rules, route: Route, h: int, i: int, j: int, direction: int) ->
         last = len(route.position) - 1
         h, i, j = last - j, last - i, last - h
     for turn in range(3 - reversals, 3):
-        low, high = (i if turn == 1 else h) + 1, i if turn == 0 else j
+        low = i + 1 if turn == 1 else h + 1  # the first stretch, the second, and then both
+        high = i if turn == 0 else j
         for offset in range((high - low + 1) // 2):
             left, right = low + offset, high - offset
             route.lap[left], route.lap[right] = route.lap[right], route.lap[left]
@@ -211,7 +209,7 @@ def _joined(
 ) -> Stretch:
     """Two stretches, in the order of reading, over the arc between these places."""
     a, b = _arc(route, tail, head, direction)
-    route.counters[EFFORT] += 3
+    route.counters.effort += 3
     if direction == _BACKWARD:
         first, second = second, first
     return joined(first, rules.durations[a, b], second)
@@ -254,9 +252,9 @@ def _time_cost(
 def _mark_bound(rules: Rules, route: Route, node: int, direction: int) -> None:
     row = node + direction * len(route.position)
     for index in range(rules.first_bound[row], rules.first_bound[row + 1]):
-        route.marks[rules.bound[index]] = route.counters[STAMP]
+        route.marks[rules.bound[index]] = route.counters.stamp
 
 
 @inline_kernel
 def _is_marked(route: Route, node: int) -> bool:
-    return route.marks[node] == route.counters[STAMP]
+    return route.marks[node] == route.counters.stamp

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from corridor_mip.compiling.jit import inline_kernel, inner_kernel
+from corridor_mip.compiling.random_numbers import draw_below
 from corridor_mip.core.arrays import Floats, Ints
-from corridor_mip.core.jit import inline_kernel, inner_kernel
-from corridor_mip.core.random_numbers import draw_below
 from corridor_mip.tours.heuristics.annealing.editing import (
     length_price,
     present_time_cost,
@@ -22,11 +22,8 @@ from corridor_mip.tours.heuristics.annealing.editing import (
 )
 from corridor_mip.tours.heuristics.annealing.route_state import (
     BY_WALKS,
-    COUNT,
-    EFFORT,
     FOLLOWERS,
     LEADERS,
-    STAMP,
     UNTIMED,
     Route,
     Rules,
@@ -60,8 +57,8 @@ def remove_near(
 ) -> int:
     """Take about `wanted` stops out, and return how many may go back. Those on fixed arcs stay."""
     size, stream = len(route.position), route.stream
-    count = route.counters[COUNT]
-    route.counters[STAMP] += 1
+    count = route.counters.count
+    route.counters.stamp += 1
     longest, left = 1 + draw_below(stream, wanted), wanted
     follows_bounds, spacing = draw_below(stream, 4) > 0, 1 + (draw_below(stream, 4) == 0)
     for near in rules.neighbours[centre]:
@@ -82,8 +79,8 @@ def remove_near(
     for rank in range(2 * offered):
         is_near = rank < min(rules.neighbours.shape[1], 2 * offered - offered // 2)
         node = rules.neighbours[centre, rank] if is_near else draw_below(stream, size)
-        if route.position[node] == NONE and route.marks[node] != route.counters[STAMP]:
-            removal.stops[out], route.marks[node] = node, route.counters[STAMP]
+        if route.position[node] == NONE and route.marks[node] != route.counters.stamp:
+            removal.stops[out], route.marks[node] = node, route.counters.stamp
             out += 1
     return out
 
@@ -101,8 +98,8 @@ def _close_gaps(rules: Rules, route: Route, removal: Removal, size: int) -> int:
         elif count > 0:
             lap[place - count] = node
             route.position[node] = place - count if place < size else 0
-    route.counters[COUNT] = size - count
-    route.counters[EFFORT] += size // 2
+    route.counters.count = size - count
+    route.counters.effort += size // 2
     if count > 0:
         refresh(rules, route, low, high)
     return count
@@ -140,7 +137,9 @@ def _draw_turns(rules: Rules, route: Route, removal: Removal, count: int) -> Non
     for index in range(count):
         node, turn = removal.stops[index], index
         prize = rules.prizes[node]
-        weight = 1e200 if prize == math.inf else prize if is_biased else 1.0
+        weight = prize if is_biased else 1.0
+        if prize == math.inf:
+            weight = 1e200
         urgency[node] = weight * (1 + draw_below(route.stream, 1 << 20) / (1 << 19))
         while turn > 0 and urgency[turns[turn - 1]] < urgency[node]:
             turns[turn], turn = turns[turn - 1], turn - 1
@@ -151,10 +150,10 @@ def _draw_turns(rules: Rules, route: Route, removal: Removal, count: int) -> Non
 def _take_out(rules: Rules, route: Route, node: int) -> bool:
     if route.position[node] <= 0 or rules.partners[node, 0] != NONE:
         return False
-    if rules.is_open and route.counters[COUNT] <= 2:
+    if rules.is_open and route.counters.count <= 2:
         return False
-    route.position[node], route.marks[node] = NONE, route.counters[STAMP]
-    route.counters[COUNT] -= 1
+    route.position[node], route.marks[node] = NONE, route.counters.stamp
+    route.counters.count -= 1
     return True
 
 
@@ -171,13 +170,13 @@ def _find_gaps(rules: Rules, route: Route, removal: Removal, count: int) -> None
             if place >= 0 or rules.prizes[other] == math.inf:
                 first[node] = max(first[node], place if place >= 0 else first[other])
         node = removal.stops[count - 1 - turn]
-        last[node] = route.counters[COUNT] - 1
+        last[node] = route.counters.count - 1
         for index in range(rules.first_bound[node], rules.first_bound[node + 1]):
             other = rules.bound[index]
             place = route.position[other]
             if place >= 0 or rules.prizes[other] == math.inf:
                 last[node] = min(last[node], place - 1 if place >= 0 else last[other])
-    route.counters[EFFORT] += count * (1 + len(rules.bound) // size)
+    route.counters.effort += count * (1 + len(rules.bound) // size)
 
 
 @inline_kernel
@@ -208,14 +207,14 @@ def _best_gap(rules: Rules, route: Route, removal: Removal, node: int, worth: fl
             first -= 1
         while last < removal.gaps[FOLLOWERS, node] and is_fixed(rules, route, last):
             last += 1
-        route.counters[EFFORT] += len(lap) // 4
+        route.counters.effort += len(lap) // 4
     into, out_of, legs = removal.costs[0], removal.costs[1], route.legs
     if len(rules.costs):
         into, out_of = rules.costs_into[node], rules.costs[node]
     else:
         for other in lap[first : last + 2]:
             into[other], out_of[other] = cost_of(rules, other, node), cost_of(rules, node, other)
-        route.counters[EFFORT] += 4 * (last - first + 1)
+        route.counters.effort += 4 * (last - first + 1)
     best, best_rise, route.trial[0], is_walked = NONE, worth, node, rules.times == BY_WALKS
     for gap in range(first, last + 1):
         tail, head = np.uint64(lap[gap]), np.uint64(lap[gap + 1])  # spares a check of the sign
@@ -227,7 +226,7 @@ def _best_gap(rules: Rules, route: Route, removal: Removal, node: int, worth: fl
         rise += trial_time_cost(rules, route, gap, 1, gap + 1, present + best_rise - rise) - present
         if rise < best_rise and (best == NONE or draw_below(route.stream, _OVERLOOKED) > 0):
             best, best_rise = gap, rise
-    route.counters[EFFORT] += last - first + 1
+    route.counters.effort += last - first + 1
     return best
 
 
@@ -254,7 +253,7 @@ def _insert_pair(rules: Rules, route: Route, removal: Removal, leader: int, foll
             best_first = lead_gap if apart < together else gap
         if opening + from_leader[head] < lead_rise and not is_fixed(rules, route, gap):
             lead_rise, lead_gap = opening + from_leader[head], gap
-    route.counters[EFFORT] += 2 * (last - first + 1)
+    route.counters.effort += 2 * (last - first + 1)
     if best_second == NONE:
         return False
     _insert(rules, route, follower, best_second)

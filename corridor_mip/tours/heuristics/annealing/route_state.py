@@ -4,16 +4,23 @@ from typing import NamedTuple
 
 import numpy as np
 
+from corridor_mip.compiling.jit import inline_kernel, inner_kernel
+from corridor_mip.compiling.random_numbers import Stream
+from corridor_mip.compiling.records import Record, fields, new_record
 from corridor_mip.core.arrays import Bools, Floats, Ints
-from corridor_mip.core.jit import inline_kernel, inner_kernel
-from corridor_mip.core.random_numbers import Stream
 from corridor_mip.tours.problem.costs import NONE, Costs, arc_cost
 from corridor_mip.tours.problem.timing import Timing
 
-COUNT, STACK_SIZE, STAMP, EFFORT = range(4)  # entries of `Route.counters`; COUNT is of the nodes
-# Entries of `Route.sums`. The last two weigh the finish and the time of leaving, with the price.
-LENGTH, LOST, WARP_PRICE, LENGTH_PRICE, TIME_PRICE, ON_FINISH, ON_LEAVING = range(7)
-PRICES = slice(WARP_PRICE, TIME_PRICE + 1)
+_COUNTERS = fields(count=int, stack_size=int, stamp=int, effort=int)  # the count is of the nodes
+_SUMS = fields(
+    length=float,
+    lost=float,  # of the prizes
+    warp_price=float,
+    length_price=float,
+    time_price=float,
+    on_finish=float,  # the weight of the finish, with the price
+    on_leaving=float,  # and of the time of leaving
+)
 # Columns of `Route.before`. BUSY is the time spent on arcs, and RATE sums the late stops' costs.
 TIME, WARP, FINE, BREAKS, WAIT, BUSY, RATE = range(7)
 FOLLOWERS, LEADERS = range(2)  # the two kinds of rows in `Rules.bound`
@@ -78,12 +85,12 @@ class Route(NamedTuple):
     before: Floats  # per node, and last for the return: the times up to its service
     after: Floats  # per node: a summary of the times from there back to home
     dials: Floats  # when the route leaves, and for each break the latest time to leave a stop
-    sums: Floats
+    sums: Record
     trial: Ints  # nodes that may replace a part of the lap
     marks: Ints
     stack: Ints  # the nodes from which a gain may be found
     is_stacked: Bools
-    counters: Ints
+    counters: Record
     stream: Stream
 
 
@@ -98,12 +105,12 @@ def new_route(size: int, cycle: Ints, dials: Floats, prices: Floats, stream: Str
         before=np.zeros((size + 1, RATE + 1)),
         after=np.zeros((size, 4)),
         dials=dials,
-        sums=np.array([0.0, 0.0, *prices, 0.0, 0.0]),
+        sums=new_record(_SUMS, warp_price=prices[0], length_price=prices[1], time_price=prices[2]),
         trial=np.zeros(size, dtype=np.int64),
         marks=np.zeros(size, dtype=np.int64),
         stack=lap[:-1].copy(),
         is_stacked=position != NONE,
-        counters=np.array([len(cycle), len(cycle), 0, 0]),
+        counters=new_record(_COUNTERS, count=len(cycle), stack_size=len(cycle)),
         stream=stream,
     )
 
@@ -135,11 +142,11 @@ def is_fixed(rules: Rules, route: Route, place: int) -> bool:
     if rules.partners[tail, 0] != head and rules.partners[tail, 1] != head:
         return False
     # Two nodes alone are joined both ways, and one of the ways is enough.
-    return route.counters[COUNT] > 2 or rules.fixed_next[tail] == head
+    return route.counters.count > 2 or rules.fixed_next[tail] == head
 
 
 @inline_kernel
 def stack_node(route: Route, node: int) -> None:
     if not route.is_stacked[node]:
-        route.is_stacked[node], route.stack[route.counters[STACK_SIZE]] = True, node
-        route.counters[STACK_SIZE] += 1
+        route.is_stacked[node], route.stack[route.counters.stack_size] = True, node
+        route.counters.stack_size += 1

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
+from corridor_mip.compiling.jit import is_ready, on_lists
+from corridor_mip.compiling.random_numbers import new_stream
 from corridor_mip.core.arrays import Floats, Ints
 from corridor_mip.core.clock import Deadline
-from corridor_mip.core.jit import is_ready, on_lists
-from corridor_mip.core.random_numbers import new_stream
 from corridor_mip.tours.heuristics.annealing.editing import ON_MISSING_ARCS
 from corridor_mip.tours.heuristics.annealing.kernels import (
     Changes,
@@ -19,7 +19,6 @@ from corridor_mip.tours.heuristics.annealing.moves import mix_of_moves
 from corridor_mip.tours.heuristics.annealing.reinsertion import new_removal
 from corridor_mip.tours.heuristics.annealing.route_state import (
     BY_WALKS,
-    PRICES,
     UNTIMED,
     Route,
     Rules,
@@ -117,12 +116,13 @@ def anneal(
         progress = spent / effort
         if cools_by_clock and seconds < math.inf:
             progress = max(progress, 1 - deadline.remaining() / seconds)
-        has_best, prices = history.best_value[0] < np.inf, route.sums[PRICES]
+        has_best, sums = history.best_value[0] < np.inf, route.sums
         if ends_on_time and history.best_value[0] < ON_MISSING_ARCS:
             break
-        lowest_price = min(lowest_price, prices[0])
-        if has_best and prices[0] > SETTINGS.stuck * lowest_price:
-            prices[0] = lowest_price = 2 * lowest_price
+        lowest_price = min(lowest_price, sums.warp_price)
+        if has_best and sums.warp_price > SETTINGS.stuck * lowest_price:
+            lowest_price *= 2
+            prices = np.array([lowest_price, sums.length_price, sums.time_price])
             route = _route_along(circuit, _cycle_in(history.best), prices, seed + spent)
     return _cycle_in(history.best if history.best_value[0] < np.inf else route.lap)
 

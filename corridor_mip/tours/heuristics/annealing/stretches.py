@@ -5,13 +5,10 @@ A route may be late. It then travels back in time to the closing of the window, 
 from which those of two joined stretches follow (Vidal and others, 2013).
 """
 
-from corridor_mip.core.jit import inline_kernel
+from corridor_mip.compiling.jit import inline_kernel
 from corridor_mip.tours.heuristics.annealing.route_state import (
-    COUNT,
-    EFFORT,
     TIME,
     WARP,
-    WARP_PRICE,
     Route,
     Rules,
 )
@@ -40,7 +37,7 @@ def joined(first: Stretch, time: float, second: Stretch) -> Stretch:
 @inline_kernel
 def rest_from(rules: Rules, route: Route, place: int) -> Stretch:
     node = route.lap[place]
-    if place == route.counters[COUNT]:
+    if place == route.counters.count:
         return stop(rules, node)
     return route.after[node, 0], route.after[node, 1], route.after[node, 2], route.after[node, 3]
 
@@ -51,7 +48,7 @@ def time_cost(rules: Rules, route: Route, last: int, time: float, rest: Stretch)
     arrival = route.before[last, TIME] + time
     warp = route.before[last, WARP] + rest[3] + max(arrival - rest[1], 0.0)
     finish = min(max(arrival, rest[0]), rest[1]) + rest[2]
-    return route.sums[WARP_PRICE] * warp + rules.finish_weight * finish
+    return route.sums.warp_price * warp + rules.finish_weight * finish
 
 
 @inline_kernel
@@ -61,14 +58,14 @@ def stretched_cost(rules: Rules, route: Route, left: int, count: int, right: int
     for index in range(count - 1, -1, -1):
         node = route.trial[index]
         rest, head = joined(stop(rules, node), rules.durations[node, head], rest), node
-    route.counters[EFFORT] += 4 * count
+    route.counters.effort += 4 * count
     return time_cost(rules, route, route.lap[left], rules.durations[route.lap[left], head], rest)
 
 
 @inline_kernel
 def refresh_stretches(rules: Rules, route: Route, low: int, high: int) -> None:
     """Waiting absorbs a change, so the times are followed only until they are as they were."""
-    lap, before, count = route.lap, route.before, route.counters[COUNT]
+    lap, before, count = route.lap, route.before, route.counters.count
     before[lap[0], TIME] = rules.opens[lap[0]]
     time, warp = before[lap[low], TIME], before[lap[low], WARP]
     for place in range(low + 1, count + 1):
@@ -79,7 +76,7 @@ def refresh_stretches(rules: Rules, route: Route, low: int, high: int) -> None:
         if place > high and time == before[row, TIME] and warp == before[row, WARP]:
             break
         before[row, TIME], before[row, WARP] = time, warp
-        route.counters[EFFORT] += 2
+        route.counters.effort += 2
     rest = rest_from(rules, route, high + 1)
     for place in range(high, 0, -1):
         node = lap[place]
@@ -88,4 +85,4 @@ def refresh_stretches(rules: Rules, route: Route, low: int, high: int) -> None:
             break
         for index in range(4):
             route.after[node, index] = rest[index]
-        route.counters[EFFORT] += 3
+        route.counters.effort += 3

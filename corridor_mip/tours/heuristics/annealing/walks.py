@@ -9,22 +9,17 @@ import math
 
 import numpy as np
 
-from corridor_mip.core.jit import inline_kernel, inner_kernel
-from corridor_mip.core.random_numbers import draw_below
+from corridor_mip.compiling.jit import inline_kernel, inner_kernel
+from corridor_mip.compiling.random_numbers import draw_below
 from corridor_mip.tours.heuristics.annealing.route_state import (
     BREAKS,
     BUSY,
-    COUNT,
-    EFFORT,
     FINE,
     NEW,
-    ON_FINISH,
-    ON_LEAVING,
     RATE,
     TIME,
     WAIT,
     WARP,
-    WARP_PRICE,
     Pieces,
     Route,
     Rules,
@@ -44,27 +39,27 @@ def walked_cost(
 
     It is infinite as soon as it promises to pass `limit`.
     """
-    before, price, tail = route.before, route.sums[WARP_PRICE], route.lap[left]
-    end, last = before[len(before) - 1], route.counters[COUNT]
+    before, price, tail = route.before, route.sums.warp_price, route.lap[left]
+    end, last = before[len(before) - 1], route.counters.count
     time, breaks = before[tail, TIME], int(before[tail, BREAKS])
-    cost = before[tail, FINE] + price * before[tail, WARP] - route.sums[ON_LEAVING] * route.dials[0]
+    cost = before[tail, FINE] + price * before[tail, WARP] - route.sums.on_leaving * route.dials[0]
     for place in range(right - count, last + 1):
         head = route.trial[place - right + count] if place < right else route.lap[place]
         time, warp, fine, breaks, _ = _visit(rules, route, tail, head, time, breaks)
         cost, tail = cost + fine + price * warp, head
-        route.counters[EFFORT] += 3
+        route.counters.effort += 3
         if right <= place < last and breaks == before[head, BREAKS]:
             delay, later_warp = time - before[head, TIME], end[WARP] - before[head, WARP]
             later_warp += max(delay - route.after[head, _SLACK], min(delay, 0.0), -later_warp)
-            least = cost + end[FINE] - before[head, FINE] + route.sums[ON_FINISH] * end[TIME]
+            least = cost + end[FINE] - before[head, FINE] + route.sums.on_finish * end[TIME]
             least += delay * route.after[head, _SLOPE] + price * later_warp
             if delay == 0:
                 return least
             if least >= limit:
                 return math.inf
-        elif cost + route.sums[ON_FINISH] * time >= limit:
+        elif cost + route.sums.on_finish * time >= limit:
             return math.inf
-    return cost + route.sums[ON_FINISH] * time
+    return cost + route.sums.on_finish * time
 
 
 @inline_kernel
@@ -78,8 +73,8 @@ def least_cost(
     before, lap, price, count = (
         route.before,
         route.lap,
-        route.sums[WARP_PRICE],
-        route.counters[COUNT],
+        route.sums.warp_price,
+        route.counters.count,
     )
     tail = lap[left]
     time, cost = before[tail, TIME], before[tail, FINE] + price * before[tail, WARP]
@@ -109,13 +104,13 @@ def least_cost(
             cost, time = cost + fine, max(time, end[TIME])
         if piece == 3:
             cost += price * max(delay - route.after[head, _SLACK], 0.0)
-    return cost + route.sums[ON_FINISH] * time - route.sums[ON_LEAVING] * route.dials[0]
+    return cost + route.sums.on_finish * time - route.sums.on_leaving * route.dials[0]
 
 
 @inline_kernel
 def least_rise(rules: Rules, route: Route, tail: int, node: int, head: int) -> float:
     """About the least that a stop between these two adds to the cost of time, in constant time."""
-    left, price = route.before[tail, TIME], route.sums[WARP_PRICE]
+    left, price = route.before[tail, TIME], route.sums.warp_price
     begin = max(left + duration_of(rules, tail, node), rules.opens[node])
     lateness = max(begin - rules.due[node], 0.0)
     if lateness > 0 and rules.late_costs[node] == math.inf:
@@ -127,7 +122,7 @@ def least_rise(rules: Rules, route: Route, tail: int, node: int, head: int) -> f
 
 @inner_kernel
 def refresh_walk(rules: Rules, route: Route, low: int) -> None:
-    lap, before, count = route.lap, route.before, route.counters[COUNT]
+    lap, before, count = route.lap, route.before, route.counters.count
     before[lap[0], TIME] = _begin(rules, lap[0], route.dials[0])
     row = before[lap[low]]
     time, all_warp, all_fines, breaks = row[TIME], row[WARP], row[FINE], int(row[BREAKS])
@@ -142,7 +137,7 @@ def refresh_walk(rules: Rules, route: Route, low: int) -> None:
         busy += duration_of(rules, lap[place - 1], lap[place])
         rate += rules.late_costs[lap[place]] if fine > 0 else 0.0
         row[BREAKS], row[WAIT], row[BUSY], row[RATE] = breaks, wait, busy, rate
-    slope, slack = route.sums[ON_FINISH], math.inf
+    slope, slack = route.sums.on_finish, math.inf
     for place in range(count, 0, -1):
         node, tail = lap[place], lap[place - 1]
         row = before[node if place < count else len(before) - 1]
@@ -151,7 +146,7 @@ def refresh_walk(rules: Rules, route: Route, low: int) -> None:
             slope = slope + rules.late_costs[node] if rules.late_costs[node] < math.inf else 0.0
         slope = 0.0 if row[WAIT] > 0 else slope
         route.after[tail, _SLOPE], route.after[tail, _SLACK] = slope, slack
-    route.counters[EFFORT] += 3 * (count - low) + 2 * count
+    route.counters.effort += 3 * (count - low) + 2 * count
 
 
 @inner_kernel
@@ -163,7 +158,7 @@ def turn_dial(rules: Rules, route: Route) -> None:
     span = min(high - low, route.before[len(route.before) - 1, TIME] - low + rules.time_unit)
     step = span * (draw_below(stream, 2001) - 1000) / (1000 << draw_below(stream, 8))
     if dial == 0 and draw_below(stream, 2):
-        for place in range(route.counters[COUNT] - 1, 0, -1):
+        for place in range(route.counters.count - 1, 0, -1):
             wait = route.before[route.lap[place], WAIT]
             step = min(wait, route.after[route.lap[0], _SLACK]) if wait > 0 else step
     if rules.timing.is_whole:

@@ -9,14 +9,14 @@ from contextlib import ExitStack, contextmanager, suppress
 
 import numpy as np
 
+from corridor_mip.compiling.jit import has_cache, is_ready
 from corridor_mip.core.clock import Deadline
-from corridor_mip.core.jit import has_cache, is_ready
-from corridor_mip.core.processes import start_module
 from corridor_mip.tours.heuristics.candidate_graph import CandidateGraph
 from corridor_mip.tours.heuristics.population.breeding import breed
 from corridor_mip.tours.heuristics.population.search import Population, evolve, tours_of
 from corridor_mip.tours.problem.costs import MATRIX, UNROUNDED, plain_costs
 from corridor_mip.tours.problem.route_problem import RouteProblem, circuit_of
+from corridor_mip.workers.processes import start_module
 
 
 @contextmanager

@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from corridor_mip.compiling.jit import inline_kernel, inner_kernel, lean_kernel
+from corridor_mip.compiling.random_numbers import Stream, draw_below
+from corridor_mip.compiling.records import Record, fields, new_record
 from corridor_mip.core.arrays import Floats
-from corridor_mip.core.jit import inline_kernel, inner_kernel, lean_kernel
-from corridor_mip.core.random_numbers import Stream, draw_below
 from corridor_mip.tours.bounds.candidates import Candidates
 from corridor_mip.tours.graphs.network import Network
 from corridor_mip.tours.heuristics.population.children import (
@@ -29,7 +30,7 @@ from corridor_mip.tours.heuristics.population.children import (
 from corridor_mip.tours.heuristics.population.edge_counts import EdgeCounts, Nodes
 from corridor_mip.tours.problem.costs import NONE
 
-TEMPERATURE, _GAIN, _LOSS = range(3)  # entries of `Workspace.tally`
+_MATING = fields(temperature=float, gain=float, loss=float)  # the loss is of entropy
 # The logarithm of the temperature moves by this much after a mating that loses nothing.
 _COOLING, _MOST_HEATING = 0.03, 0.3
 # Columns of `Workspace.unused`: two edges of the parent and two of the mate, each NONE once used.
@@ -62,15 +63,15 @@ class Workspace(NamedTuple):
     unused: Nodes
     differing: Nodes  # the nodes at which parent and mate differ
     walk: Nodes
-    tally: Floats
+    mating: Record
     stream: Stream
 
 
 def new_workspace(counts: EdgeCounts, temperature: float, stream: Stream) -> Workspace:
     size = len(counts.table)
     unused, differing = np.zeros((size, 6), np.int32), np.zeros(size, np.int32)
-    walk, tally = np.zeros(2 * size + 1, np.int32), np.array([temperature, 0, 0], float)
-    return Workspace(counts, child_space(size), unused, differing, walk, tally, stream)
+    walk, mating = np.zeros(2 * size + 1, np.int32), new_record(_MATING, temperature=temperature)
+    return Workspace(counts, child_space(size), unused, differing, walk, mating, stream)
 
 
 @lean_kernel
@@ -78,7 +79,7 @@ def breed(
     rules: Rules, space: Workspace, own: Tours, mates: Mates, turns: tuple[int, int], pace: float
 ) -> None:
     """Mate the `own` tours in turn. `pace` is the entropy to lose in each mating."""
-    tally, (nodes, cycles, stretches) = space.tally, space.child_space
+    mating, (nodes, cycles, stretches) = space.mating, space.child_space
     for turn in range(turns[0], turns[1]):
         parent = turn % len(own.orders)
         child = Child(own.links[parent], own.orders[parent], nodes, cycles, stretches)
@@ -87,10 +88,10 @@ def breed(
         drawn = draw_below(space.stream, len(mates.links))
         is_own = 0 <= drawn - mates.first_own < len(own.links)
         mate = own.links[drawn - mates.first_own] if is_own else mates.links[drawn]
-        tally[_GAIN] = tally[_LOSS] = 0.0
+        mating.gain = mating.loss = 0.0
         _try_cycles(rules, space, child, mate)
-        own.lengths[parent] -= tally[_GAIN]
-        tally[TEMPERATURE] *= math.exp(min(_COOLING * (tally[_LOSS] / pace - 1), _MOST_HEATING))
+        own.lengths[parent] -= mating.gain
+        mating.temperature *= math.exp(min(_COOLING * (mating.loss / pace - 1), _MOST_HEATING))
 
 
 @inline_kernel
@@ -141,16 +142,16 @@ def _list_differences(space: Workspace, ours: Nodes, theirs: Nodes) -> int:
 
 @inner_kernel
 def _try_child(rules: Rules, space: Workspace, child: Child, length: int) -> None:
-    tally, gain = space.tally, gain_of_cycle(rules.network, child, length)
+    mating, gain = space.mating, gain_of_cycle(rules.network, child, length)
     if gain <= rules.tolerance:  # joining subtours seldom gains
         return
     gain, end = make_child(rules.network, rules.candidates, child, length, gain, space.stream)
     if gain > rules.tolerance:
         loss = count_child(space.counts, child, length, end, 1)
-        if gain > tally[TEMPERATURE] * loss:
+        if gain > mating.temperature * loss:
             keep_child(child, end)
-            tally[_GAIN] += gain
-            tally[_LOSS] += loss
+            mating.gain += gain
+            mating.loss += loss
             return
         count_child(space.counts, child, length, end, -1)
     take_back(child, length, end)

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corridor_mip.core.jit import inline_kernel, inner_kernel
-from corridor_mip.core.random_numbers import Stream, draw_below
+from corridor_mip.compiling.jit import inline_kernel, inner_kernel
+from corridor_mip.compiling.random_numbers import Stream, draw_below
 from corridor_mip.tours.bounds.candidates import Candidates
 from corridor_mip.tours.graphs.network import Network, edge_cost, is_fixed
 from corridor_mip.tours.heuristics.exchanges import insert_cut

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from corridor_mip.compiling.jit import inline_kernel, lean_kernel
+from corridor_mip.compiling.records import Records, fields
 from corridor_mip.core.arrays import Floats
-from corridor_mip.core.jit import inline_kernel, lean_kernel
 from corridor_mip.tours.problem.costs import NONE
 
 Nodes = NDArray[np.int32]  # half the size of `Ints`, so that more of a population stays in cache
@@ -14,24 +15,24 @@ Nodes = NDArray[np.int32]  # half the size of `Ints`, so that more of a populati
 # An edge is listed at its lower end. A full list overwrites its last entry, which only blurs the
 # entropy.
 _EDGES_PER_NODE = 12
-_OTHER_END, _COUNT = range(2)
+_EDGE = fields(other_end=np.int32, tours=np.int32)
 
 
 class EdgeCounts(NamedTuple):
-    table: Nodes  # (nodes, edges per node, 2)
+    table: Records  # (nodes, edges per node)
     entropy_of: Floats  # what an edge adds to the entropy, by its count
 
     @property
     def entropy(self) -> float:
         """It is 0 if all tours are the same."""
-        return float(self.entropy_of[self.table[:, :, _COUNT]].sum())
+        return float(self.entropy_of[self.table["tours"]].sum())
 
 
 def count_edges(links: Nodes) -> EdgeCounts:
     """`links` has the two neighbours of each node in each tour."""
     tours, size, _ = links.shape
-    table = np.zeros((size, _EDGES_PER_NODE, 2), dtype=np.int32)
-    table[:, :, _OTHER_END] = NONE
+    table = np.zeros((size, _EDGES_PER_NODE), _EDGE)
+    table["other_end"] = NONE
     counts = np.arange(tours + 1)
     counted = EdgeCounts(table, counts * np.log(tours / counts.clip(min=1)))
     _count_all(counted, links)
@@ -53,14 +54,14 @@ def recount(counts: EdgeCounts, a: int, b: int, change: int) -> float:
     table, low, high = counts.table, min(a, b), max(a, b)
     found = _EDGES_PER_NODE - 1
     for entry in range(_EDGES_PER_NODE):
-        if table[low, entry, _OTHER_END] == high:
+        if table[low, entry].other_end == high:
             found = entry
             break
-        if table[low, entry, _COUNT] == 0:
+        if table[low, entry].tours == 0:
             found = min(found, entry)
-        if table[low, entry, _OTHER_END] == NONE:
+        if table[low, entry].other_end == NONE:
             break
-    before = table[low, found, _COUNT] if table[low, found, _OTHER_END] == high else 0
+    before = table[low, found].tours if table[low, found].other_end == high else 0
     after = min(max(before + change, 0), len(counts.entropy_of) - 1)
-    table[low, found, _OTHER_END], table[low, found, _COUNT] = high, after
+    table[low, found].other_end, table[low, found].tours = high, after
     return counts.entropy_of[before] - counts.entropy_of[after]

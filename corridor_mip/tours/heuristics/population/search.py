@@ -5,14 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from corridor_mip.compiling.random_numbers import new_stream
 from corridor_mip.core import clock
 from corridor_mip.core.arrays import Ints
 from corridor_mip.core.clock import Deadline
-from corridor_mip.core.random_numbers import new_stream
 from corridor_mip.tours.graphs.network import Network, edge_costs, tour_of
 from corridor_mip.tours.heuristics.candidate_graph import CandidateGraph
 from corridor_mip.tours.heuristics.population.breeding import (
-    TEMPERATURE,
     Mates,
     Rules,
     Tours,
@@ -22,14 +21,30 @@ from corridor_mip.tours.heuristics.population.breeding import (
 from corridor_mip.tours.heuristics.population.edge_counts import Nodes, count_edges
 from corridor_mip.tours.heuristics.population.founders import varied_tours
 
-_JOINING_CANDIDATES = 8
 _NODES_PER_SLICE = 300_000  # some tens of milliseconds
 _LONG_TOUR = 20_000  # from here on, bringing the order up to date is most of the work
-_MATINGS_OF_THE_BEST = 2  # per generation
-# Temperatures in spreads: the first, one that hardly refuses a child, and the lowest.
-_HOT, _COLD, _FROZEN = 2.0, 1e-3, 1e-5
-_SLOW = 0.005  # a tour's gain in a generation, in spreads, that is not worth waiting for
-_NEAR_TOURS, _NEAR_GENERATIONS, _FRESH_TOURS, _FRESH_GENERATIONS, _ROUNDS = 10, 5, 50, 10, 6
+
+
+@dataclass(frozen=True)
+class Settings:
+    joining_candidates: int = 8  # a subtour's cheapest joining is nearly always among so many
+    matings_of_the_best: int = 2  # per generation; enough to keep it ahead of the population
+
+    # Temperatures, in spreads.
+    hot: float = 2.0  # the first; it adjusts itself within a generation or two
+    cold: float = 1e-3  # hardly refuses a child
+    frozen: float = 1e-5  # the lowest, from which it can still rise
+    slow: float = 0.005  # a tour's gain in a generation that is not worth waiting for
+
+    # Whole runs in one task. Tours near the best have little to exchange, and so may be few.
+    near_tours: int = 10
+    near_generations: int = 5  # per round
+    fresh_tours: int = 50
+    fresh_generations: int = 10
+    rounds: int = 6  # after each, the pace is set anew
+
+
+SETTINGS = Settings()
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,10 +71,10 @@ class Population:
     def of(cls, graph: CandidateGraph, parts: list[Tours], best: Ints) -> "Population":
         """`best` is a good tour of the network."""
         rules = Rules(
-            graph.network, graph.candidates.best(_JOINING_CANDIDATES), graph.tolerance(best)
+            graph.network, graph.candidates.best(SETTINGS.joining_candidates), graph.tolerance(best)
         )
         spread = graph.spread() or 1.0
-        return cls(rules, _joined(parts), spread, _HOT * spread)
+        return cls(rules, _joined(parts), spread, SETTINGS.hot * spread)
 
     def __len__(self) -> int:
         return len(self.tours.lengths)
@@ -73,12 +88,12 @@ class Population:
         tours = _joined([share.tours for share in shares])
         temperature = math.exp(np.mean([math.log(share.temperature) for share in shares]))
         gain = (self.tours.lengths - tours.lengths).mean() / generations
-        is_cold = is_last or temperature < _COLD * self.spread
+        is_cold = is_last or temperature < SETTINGS.cold * self.spread
         return replace(
             self,
             tours=tours,
-            temperature=_FROZEN * self.spread if is_last else temperature,
-            has_converged=bool(is_cold and gain < _SLOW * self.spread),
+            temperature=SETTINGS.frozen * self.spread if is_last else temperature,
+            has_converged=bool(is_cold and gain < SETTINGS.slow * self.spread),
         )
 
 
@@ -118,13 +133,13 @@ def evolve(
         if not deadline.has_passed():
             breed(rules, space, own, mates, (first, min(first + stride, turns)), pace)
     seconds = clock.now() - started
-    temperature = max(space.tally[TEMPERATURE], _FROZEN * population.spread)
+    temperature = max(space.mating.temperature, SETTINGS.frozen * population.spread)
 
     leader = tours_of(rules.network, best[np.newaxis])
     if own.lengths[shortest := own.lengths.argmin()] < leader.lengths[0]:
         leader = tours_of(rules.network, own.orders[[shortest]])
-    space.tally[TEMPERATURE] = 0.0
-    turns = min(stride, _MATINGS_OF_THE_BEST * generations)
+    space.mating.temperature = 0.0
+    turns = min(stride, SETTINGS.matings_of_the_best * generations)
     breed(rules, space, leader, Mates(own.links, len(own.links)), (0, turns), pace)
     return Offspring(own, leader.orders[0], temperature, seconds)
 
@@ -132,15 +147,15 @@ def evolve(
 def search_near(graph: CandidateGraph, cycle: Ints, seed: int, deadline: Deadline) -> Ints:
     """A whole run of a few tours that each keep most of `cycle`. The result is no longer."""
     best = tour_of(graph.network, cycle)
-    tours = first_tours(graph, _NEAR_TOURS, seed, deadline, near=best)
-    return _whole_run(graph, tours, best, _NEAR_GENERATIONS, seed, deadline)
+    tours = first_tours(graph, SETTINGS.near_tours, seed, deadline, near=best)
+    return _whole_run(graph, tours, best, SETTINGS.near_generations, seed, deadline)
 
 
 def search_afresh(graph: CandidateGraph, cycle: Ints, seed: int, deadline: Deadline) -> Ints:
     """The same with more tours, which owe nothing to `cycle`."""
-    tours = first_tours(graph, _FRESH_TOURS, seed, deadline)
+    tours = first_tours(graph, SETTINGS.fresh_tours, seed, deadline)
     return _whole_run(
-        graph, tours, tour_of(graph.network, cycle), _FRESH_GENERATIONS, seed, deadline
+        graph, tours, tour_of(graph.network, cycle), SETTINGS.fresh_generations, seed, deadline
     )
 
 
@@ -149,10 +164,10 @@ def _whole_run(
 ) -> Ints:
     """`generations` is per round. After the planned rounds, as many more may be needed."""
     population, everyone = Population.of(graph, [tours], best), slice(0, len(tours.lengths))
-    for done in range(2 * _ROUNDS):
+    for done in range(2 * SETTINGS.rounds):
         if population.has_converged or deadline.has_passed():
             break
-        share = 1 / max(1, _ROUNDS - done)
+        share = 1 / max(1, SETTINGS.rounds - done)
         bred = evolve(population, everyone, best, generations, share, seed + 1 + done, deadline)
         population, best = population.after([bred], generations, share == 1), bred.best
     return graph.cycle_of(best)
