@@ -1,6 +1,6 @@
 """This checkout against another, case by case in turn, to show what a change does to ``auto``.
 
-Run ``python -m benchmarks.paired DATA OTHER_CHECKOUT [SET ...]``. It takes about a quarter of an hour.
+Run ``python -m benchmarks.paired DATA OTHER_CHECKOUT [SET ...]``. It takes about 15 minutes.
 """
 
 import argparse

@@ -1,4 +1,4 @@
-"""``auto`` on days: orienteering, late costs, all rules at once, and what the DP gains."""
+"""``auto`` on days: orienteering, late costs, and all rules at once."""
 
 import math
 import re
@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from pathlib import Path
 from statistics import mean
 from typing import NamedTuple
-from unittest.mock import patch
 
 import numpy as np
 
@@ -18,7 +17,6 @@ from benchmarks.instances import (
     orienteering_with_windows,
     tardiness_with_setups,
 )
-from corridor_mip.tours.auto.jobs.working_day import DayCorridor, DayProof
 from corridor_mip.tours.problem.route_problem import circuit_of, stated_prizes
 
 _MEASURES = ("cost", "duration", "finish_time", "penalties")
@@ -129,40 +127,8 @@ def full_days(data: Path) -> Table:
     return Table(["minimize", "first route (s)", "two runs of 5 s, % above a run of 60 s"], rows)
 
 
-def day_corridor(data: Path) -> Table:
-    """Runs with and without the DP, in turn."""
-    load_kernels()
-    sets: dict[str, list[cm.TSP]] = {
-        "OPLib, 200 to 400 stops": [case.tsp for case in _oplib(data, 200, 400)][::2],
-        "with time windows": [case.tsp for case in _optw(data)][::5],
-        "setup times": [tsp for tsp, best in _wtsds(data) if best][::4],
-        "all rules at once": [full_day(100, seed, _MEASURES[seed % 4]) for seed in range(8)],
-    }
-
-    def idle(job: object, name: str) -> None:
-        """Takes the place of a job."""
-
-    rows = []
-    for title, problems in sets.items():
-        gains, savings = 0, []
-        for tsp in problems:
-            result = cm.solve(tsp, time_limit=2)
-            gains += sum(entry.source == "position-corridor" for entry in result.history)
-            with patch.object(DayCorridor, "start", idle), patch.object(DayProof, "start", idle):
-                savings.append(100 * (1 - result.objective / cm.solve(tsp, time_limit=2).objective))
-        tally = " / ".join(
-            str(int((np.sign(np.round(savings, 6)) == sign).sum())) for sign in (1, 0, -1)
-        )
-        rows.append([title, gains, tally, f"{mean(savings):+.2f}"])
-    return Table(
-        ["set", "steps that gained or proved", "better / equal / worse with it", "mean gain %"],
-        rows,
-    )
-
-
 SUITES = {
     "orienteering": orienteering,
     "setup-times": setup_times,
     "full-days": full_days,
-    "day-corridor": day_corridor,
 }

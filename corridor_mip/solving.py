@@ -59,8 +59,8 @@ def solve(
         A built-in problem, a PuLP model, or any object with ``objective(solution)``.
     method
         ``"auto"`` combines seeds, corridors and bounds. A name (``"dp"``, ``"mtz"``, ``"dfj"``,
-        ``"flow"``, ``"mip"``) or a method object runs alone, as in the paper. So does the method
-        that fits best if you leave ``"auto"`` but give `corridor` or `reseed`.
+        ``"branch-and-cut"``, ``"flow"``, ``"mip"``) or a method object runs alone, as in the paper.
+        So does the method that fits best if you leave ``"auto"`` but give `corridor` or `reseed`.
     corridor
         The corridor to search, or None for the whole problem.
     initial

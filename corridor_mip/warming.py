@@ -58,7 +58,7 @@ def _routes_with_conditions(rng: np.random.Generator) -> None:
     tsp = TSP(costs, precedences=pairs)
     cycle = np.array(solve(tsp, max_iterations=1, workers=1).solution)
     circuit = circuit_of(tsp).with_home()
-    search = LinKernighan.on_neighbours(circuit.without_sequence_rules())
+    search = LinKernighan.on_neighbours(circuit.without_precedences_or_times())
     penalised_search.improve(search, circuit, cycle, 0, 1, Deadline(), is_strict=False)
     far_swaps.mend(search, circuit, cycle, 0, 1, Deadline())
     solve(tsp, "branch-and-cut", max_iterations=1)

@@ -59,7 +59,7 @@ def require_optimum(milp: MILP, answer: Answer, has_solution: bool, deadline: De
 def scaling_trouble(milp: MILP) -> str | None:
     """Why HiGHS's bounds cannot be trusted on this model, if they cannot."""
     units = Units.of(milp._conditioned)
-    if units.make_trusted:
+    if units.are_well_scaled:
         return None
     smallest, largest = units.model.rows.extremes()
     cause = "a variable or a row is forced beyond 4e9. Choose larger units"

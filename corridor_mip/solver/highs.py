@@ -91,7 +91,9 @@ class Highs(LoadedModel):
             self.set_integers(
                 np.zeros(highs.getNumCol(), bool) if is_integer is None else is_integer
             )
-        if start is not None and (is_mip or not np.isnan(start).any()):
+        # HiGHS completes a start in a smaller MIP, whose bounds it would report as the model's own.
+        may_complete = is_mip and exchange is None
+        if start is not None and (may_complete or not np.isnan(start).any()):
             # Last, because any change to the model discards it.
             known = np.flatnonzero(~np.isnan(start)).astype(np.int32)
             highs.setSolution(len(known), known, start[known])
@@ -146,6 +148,8 @@ class Highs(LoadedModel):
         status = _STATUSES.get(self._highs.getModelStatus(), "stopped")
         is_feasible = info.primal_solution_status == highspy.kSolutionStatusFeasible
         values = np.array(solution.col_value) if is_feasible or status == "optimal" else None
+        if not info.valid or "Error" in self._highs.getModelStatus().name:
+            return Answer(status, values, found=found)
         if is_mip:
             return Answer(
                 status, values, estimate=info.mip_dual_bound, nodes=info.mip_node_count, found=found

@@ -53,7 +53,7 @@ class ModelSolver(ConditionedSolver):
         self, model: LinearModel, deadline: Deadline, start: Floats | None
     ) -> Answer:
         units, best, proof = Units.of(model), None, Answer("stopped")
-        if units.make_trusted:
+        if units.are_well_scaled:
             proof = self._solve_in(units, deadline, start, self._options, self._exchange)
             best = self._mended(model, proof.values, deadline)
             if proof.status == "infeasible":

@@ -58,7 +58,7 @@ class Units:
         )
 
     @property
-    def make_trusted(self) -> bool:
+    def are_well_scaled(self) -> bool:
         return is_well_scaled(self.model)
 
     def measured(self, values: Floats | None) -> Floats | None:

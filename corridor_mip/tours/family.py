@@ -11,7 +11,7 @@ from corridor_mip.tours.corridors.allowed_arcs import TourCorridor
 from corridor_mip.tours.corridors.arc_corridor import ArcCorridor
 from corridor_mip.tours.corridors.position_corridor import PositionCorridor
 from corridor_mip.tours.dp.search import search as search_by_dp
-from corridor_mip.tours.graphs.network import holds_all_rules
+from corridor_mip.tours.graphs.network import suits_lin_kernighan
 from corridor_mip.tours.heuristics.reseeding import Kick
 from corridor_mip.tours.problem.circuit import Circuit
 from corridor_mip.tours.problem.route_problem import RouteProblem, circuit_of
@@ -55,8 +55,8 @@ def _corridor(tsp: RouteProblem, method: str, width: int | None) -> TourCorridor
 
 def _start_and_search(search: Search) -> None:
     tsp, circuit = search.problem, circuit_of(search.problem)
-    is_day = circuit.timing is not None or circuit.day is not None
-    if is_day and tsp.constraints is None and circuit.size > _most_tiny(circuit):
+    has_times_or_prizes = circuit.timing is not None or circuit.day is not None
+    if has_times_or_prizes and tsp.constraints is None and circuit.size > _most_tiny(circuit):
         with clock.paused():
             from corridor_mip.tours.auto.cold_start import search_while_compiling
 
@@ -81,7 +81,7 @@ def _auto(search: Search) -> None:
         search.record_step(step, "dp")
     elif (address := addresses_of(tsp)) is not None:
         search_by_address(search, address, _auto)
-    elif not holds_all_rules(circuit):
+    elif not suits_lin_kernighan(circuit):
         with clock.paused():
             from corridor_mip.tours.auto.side_conditions import search_with_conditions
 
@@ -102,7 +102,7 @@ def _most_tiny(circuit: Circuit) -> int:
 def _default_seconds(tsp: RouteProblem) -> float:
     if tsp.constraints is not None:
         return min(60.0, 10.0 + tsp.size / 5)
-    if circuit_of(tsp).has_sequence_rules or circuit_of(tsp).day is not None:
+    if circuit_of(tsp).has_precedences_or_times or circuit_of(tsp).day is not None:
         return min(60.0, 2.0 + tsp.size / 50)
     return _PROOF_SECONDS if tsp.size <= _PROVABLE else min(60.0, 2.0 + tsp.size / 200)
 

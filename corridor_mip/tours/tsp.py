@@ -70,7 +70,7 @@ class TSP(RouteProblem):
         What a unit of time after a city's last closing costs, likewise. None is a hard window.
     max_cost, max_duration
         Limits on the sum of the arcs' costs, and on the time from leaving to finishing. When the
-        duration is limited or minimised, the route may leave at any time in its first window.
+        duration is limited or minimised, the route may leave at any time in its start's windows.
     breaks
         ``(earliest start, latest start, length)`` for each, in order. A break is taken anywhere
         along one leg. A route that has finished by its latest start need not take it.

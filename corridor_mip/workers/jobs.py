@@ -38,7 +38,7 @@ class Task:
         return self._take(results[0]) if results else None
 
 
-class Round(Task):
+class ParallelTask(Task):
     """Work for several workers at once, whose results are taken together."""
 
     def __init__(
@@ -60,7 +60,7 @@ class Job(ABC):
     Attributes
     ----------
     name
-        Tells it from the other jobs of a search. For most, it is also the source in the history.
+        The bandit knows a drawn job by it. For most jobs it is also the source in the history.
     most_running
         How many of its tasks may run at once.
     started, finished, gains

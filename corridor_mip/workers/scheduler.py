@@ -1,8 +1,9 @@
 """The one loop that hands the workers of a search to its jobs."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, wait
+from contextlib import contextmanager
 from typing import NamedTuple, Self, TypeVar
 
 from corridor_mip.core import clock
@@ -63,8 +64,8 @@ class Scheduler:
         Parameters
         ----------
         background
-            Exact methods, whose bounds and proofs are no gains that could be measured. They come
-            in their order, but leave one worker to the others.
+            Jobs that come in their order, but leave one worker to the others. This suits exact
+            methods, whose bounds and proofs are no gains that could be measured.
         urgent
             Jobs that come in their order, and may take all workers.
         drawn
@@ -74,15 +75,18 @@ class Scheduler:
         """
         self._jobs = [*background, *urgent, *drawn]
         while not self.search.should_stop() and not until():
-            while self.free > 0 and (job := self._choose(background, urgent, drawn, lone_share)):
-                self._start(job)
-            if self.search.is_repeatable and self._running:
-                self._wait_for_all(self._calls)
-            elif not any(map(self._has_finished, self._running)):
-                self._wait_a_moment(self._calls)
-            self._take_finished()
-            for job in self._jobs:
-                job.keep_up()
+            with self._ending_at_ctrl_c():
+                while self.free > 0 and (
+                    job := self._choose(background, urgent, drawn, lone_share)
+                ):
+                    self._start(job)
+                if self.search.is_repeatable and self._running:
+                    self._wait_for_all(self._calls)
+                elif not any(map(self._has_finished, self._running)):
+                    self._wait_a_moment(self._calls)
+                self._take_finished()
+                for job in self._jobs:
+                    job.keep_up()
 
     @property
     def free(self) -> int:
@@ -183,12 +187,18 @@ class Scheduler:
     def _wait_a_moment(self, calls: list[Call]) -> None:
         """It ends early if one of the calls does."""
         pending = [call.future for call in calls if not call.future.done()]
-        try:
+        with self._ending_at_ctrl_c():
             if pending:
                 wait(pending, _POLL_SECONDS, FIRST_COMPLETED)
             elif not calls:
                 time.sleep(_POLL_SECONDS)
-        except KeyboardInterrupt:  # the tasks stop too, and bring back what they have
+
+    @contextmanager
+    def _ending_at_ctrl_c(self) -> Iterator[None]:
+        """The tasks then stop too, and bring back what they have."""
+        try:
+            yield
+        except KeyboardInterrupt:
             self.deadline.interrupt()
 
 

@@ -1,6 +1,7 @@
 """The scheduler alone, on jobs that only note when they run."""
 
 import math
+import signal
 import threading
 import time
 
@@ -14,7 +15,7 @@ from corridor_mip.core.stopping import Limits
 from corridor_mip.workers import budget as budgets
 from corridor_mip.workers.bandit import Bandit
 from corridor_mip.workers.budget import Budget
-from corridor_mip.workers.jobs import Job, Round, Task
+from corridor_mip.workers.jobs import Job, ParallelTask, Task
 from corridor_mip.workers.scheduler import Scheduler
 
 
@@ -93,7 +94,7 @@ def test_what_a_round_has_at_the_time_limit_is_not_lost():
         name = "stuck"
 
         def next_task(self):
-            return Round([lambda: release.wait(60), lambda: "early"], taken.extend)
+            return ParallelTask([lambda: release.wait(60), lambda: "early"], taken.extend)
 
         def finish(self):
             taken.append("finished")
@@ -102,6 +103,18 @@ def test_what_a_round_has_at_the_time_limit_is_not_lost():
         scheduler.run(drawn=[Stuck()])
     release.set()
     assert taken == ["early", "finished"]
+
+
+def test_ctrl_c_while_a_result_is_taken_loses_no_other_result():
+    log = []
+
+    class Interrupted(Noted):
+        def next_task(self):
+            return Task(self.run, lambda _: signal.default_int_handler(signal.SIGINT, None))
+
+    with scheduler_for(2) as scheduler:
+        scheduler.run(urgent=[Interrupted("i", log, tasks=1), Noted("u", log)])
+    assert (log, scheduler.search.stop_reason) == (["u"], "interrupted")
 
 
 def test_an_error_in_a_task_reaches_the_caller():

@@ -15,7 +15,7 @@ from corridor_mip.workers.scheduler import Scheduler
 
 
 class Context:
-    """Only the thread that called `solve` touches it.
+    """Only the thread that called `solve` changes it. Tasks may read `model` and `budget`.
 
     Attributes
     ----------

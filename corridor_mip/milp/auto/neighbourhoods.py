@@ -147,21 +147,23 @@ class Neighbourhood(NamedTuple):
     choose: Callable[[View, float], Bools]
     fits: Callable[[View], bool] = lambda view: True
     first_share: float | None = None  # by default it depends on the model
-    patience: float = 1.0  # its seconds, against those of other steps
+    time_factor: float = 1.0  # its seconds, against those of other steps
     is_for_cp_sat: bool = False  # HiGHS searches the others
 
 
 # In the order in which they are first tried.
 NEIGHBOURHOODS = {
     "groups": Neighbourhood(given_groups, lambda view: bool(view.groups), first_share=0.15),
-    "against-lp": Neighbourhood(against_the_lp, _has_lp, patience=2.0),
+    "against-lp": Neighbourhood(against_the_lp, _has_lp, time_factor=2.0),
     "along-solution": Neighbourhood(along_the_solution),
     "same-index": Neighbourhood(same_index, lambda view: bool(view.groupings), first_share=0.1),
     "reduced-cost": Neighbourhood(low_reduced_cost, _has_lp),
     "against-others": Neighbourhood(
-        against_other_solutions, lambda view: bool(view.others), patience=1.5
+        against_other_solutions, lambda view: bool(view.others), time_factor=1.5
     ),
     "lp-walk": Neighbourhood(lp_walk, _has_lp),
-    "cp-sat-corridor": Neighbourhood(any_part, first_share=0.6, patience=2.0, is_for_cp_sat=True),
+    "cp-sat-corridor": Neighbourhood(
+        any_part, first_share=0.6, time_factor=2.0, is_for_cp_sat=True
+    ),
     "random": Neighbourhood(at_random),
 }

@@ -50,7 +50,7 @@ def _run_jobs(
         first = FirstSolution(context, to_mend)  # takes every free worker until there is one
         relaxation = heuristics.Relaxation(context)  # PDHG, whose values guide the others
         steps = corridors.one_job_per_neighbourhood(context)
-        drawn = [
+        drawn = [  # in the order in which they are first tried: those that most often gain first
             *steps[:3],
             heuristics.Dive(relaxation),
             heuristics.OneVariableMoves(context),

@@ -37,7 +37,7 @@ class WholeModel:
         self._milp, self.model = incumbent.milp, incumbent.milp._model
         self.options: Options = {}
         self.has_finished = False
-        self.is_trusted = Units.of(self._milp._conditioned).make_trusted
+        self.is_trusted = Units.of(self._milp._conditioned).are_well_scaled
         self._last: Answer | None = None
 
     @property
@@ -67,7 +67,8 @@ class WholeModel:
             if is_proved(milp, answer, incumbent.cost):
                 self.has_finished = True
             elif not self.mend_scaling():
-                self.has_finished, self.options = self.options is STRICT, STRICT
+                self.has_finished = self.options is STRICT  # else one strict try is left
+                self.options = STRICT
             self.review()
         return gain or 0.0
 
@@ -83,7 +84,7 @@ class WholeModel:
         if self.is_trusted or self.incumbent.values is None:
             return False
         bounded = at_most(self._milp._model, self.incumbent.cost)
-        self.is_trusted = Units.of(conditioned(bounded)).make_trusted
+        self.is_trusted = Units.of(conditioned(bounded)).are_well_scaled
         if self.is_trusted:
             self.model, self.options = bounded, {}
         return self.is_trusted

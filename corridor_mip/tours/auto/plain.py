@@ -38,7 +38,10 @@ def choose_runs(context: Context, first_share: float = 1.0) -> Runs | None:
 
 
 def run_jobs(runs: Runs) -> None:
-    """The heuristic has every worker that the other jobs leave."""
+    """The heuristic has every worker that the other jobs leave.
+
+    Those are urgent, since each is due only briefly, and the proof must be able to take them all.
+    """
     context = runs.context
     proof = Proof(runs)  # branch-and-cut on the whole route
     ranking = ArcRanking(runs, proof)  # tells the heuristic which arcs are worth trying

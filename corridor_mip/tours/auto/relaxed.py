@@ -45,9 +45,6 @@ class Settings:
     # How long the search goes on once its best tour breaks a condition.
     trial_share: float = 0.2
     counted_trial_steps: int = 4  # where the clock may not decide
-    # Close to the bound, the optimum itself is in reach, and it may well keep the conditions.
-    close_gap: float = 0.005
-    close_trial_share: float = 0.5
 
 
 SETTINGS = Settings()
@@ -60,7 +57,7 @@ def has_few_conditions(circuit: Circuit) -> bool:
     is_ruled = np.zeros(circuit.size, dtype=bool)
     is_ruled[circuit.precedences] = True
     if (timing := circuit.timing) is not None:
-        cycle = nearest_neighbour(circuit.without_sequence_rules())
+        cycle = nearest_neighbour(circuit.without_precedences_or_times())
         if cycle is None:
             return False
         begin = timing.opens[cycle[0]]
@@ -79,7 +76,7 @@ def search_relaxed(search: Search) -> Relaxed | None:
     start = reordered_to_rules(circuit_of(relaxed), cycle_of(tsp, search.state.solution))
     if start is None or circuit_of(relaxed).length(start) == math.inf:
         return None
-    trial, close_trial = budget.part(SETTINGS.trial_share), budget.part(SETTINGS.close_trial_share)
+    trial = budget.part(SETTINGS.trial_share)
     runs: Runs | None = None
 
     def run(inner: Search) -> None:
@@ -104,10 +101,7 @@ def search_relaxed(search: Search) -> Relaxed | None:
     def gives_up(state: SearchState) -> bool:
         if has_held or runs is None or runs.awaits_ranking:
             return False
-        value, bound = state.best_objective, state.bound
-        is_close = bound is not None and 0 < value - bound < SETTINGS.close_gap * abs(value)
-        is_late = (close_trial if is_close else trial).is_spent
-        return is_late or state.iteration >= trial.limit(SETTINGS.counted_trial_steps)
+        return trial.is_spent or state.iteration >= trial.limit(SETTINGS.counted_trial_steps)
 
     result = search_nested(
         search, relaxed, circuit_of(relaxed).route_of(start), run, take, gives_up

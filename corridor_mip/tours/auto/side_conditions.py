@@ -9,7 +9,7 @@ from corridor_mip.tours.auto.jobs.annealing import Annealing
 from corridor_mip.tours.auto.jobs.beams import Beams
 from corridor_mip.tours.auto.jobs.penalised import PenalisedRuns, Relaxed
 from corridor_mip.tours.auto.jobs.proof import PrecedenceBound
-from corridor_mip.tours.auto.jobs.working_day import DayBound, DayCorridor, DayProof
+from corridor_mip.tours.auto.jobs.working_day import DayBound, DayProof
 from corridor_mip.tours.auto.relaxed import has_few_conditions, search_relaxed
 from corridor_mip.tours.problem.route_problem import circuit_of
 from corridor_mip.workers.scheduler import Scheduler
@@ -32,7 +32,7 @@ def _search_windows_or_precedences(context: Context, relaxed: Relaxed | None) ->
     penalised = PenalisedRuns(context, relaxed)  # Lin-Kernighan, with a price on broken rules
     annealing = Annealing(context, only_polishes=lambda: penalised.is_promising)
     beams = Beams(context, waits=lambda: penalised.is_about_to_gain)  # the DP
-    bound = PrecedenceBound(beams, is_loose=relaxed is not None)  # branch-and-cut
+    bound = PrecedenceBound(beams)  # branch-and-cut
     context.scheduler.run(background=[bound, beams], drawn=[penalised, annealing])
 
 
@@ -40,5 +40,4 @@ def _search_working_day(context: Context) -> None:
     annealing = Annealing(context)
     proof = DayProof(annealing)  # the DP on the whole problem
     bound = DayBound(annealing)  # branch-and-cut
-    corridor = DayCorridor(annealing)  # the DP in the position corridor
-    context.scheduler.run(background=[proof, bound, corridor], drawn=[annealing])
+    context.scheduler.run(background=[proof, bound], drawn=[annealing])

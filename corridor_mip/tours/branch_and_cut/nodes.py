@@ -39,7 +39,7 @@ class Node:
     objectives: list[float] = field(default_factory=list)  # of its rounds with all kinds of cuts
 
 
-class Shift(NamedTuple):
+class Turn(NamedTuple):
     """One worker's turn on the tree. Unlike the `deadline`, its `end` waits for the LP at hand."""
 
     deadline: Deadline
@@ -60,19 +60,19 @@ class NodeSolver:
         self.root_support: Ints = instance.tour_edges
         self.unresolved: list[float] = []
 
-    def process(self, node: Node, shift: Shift) -> list[Node]:
-        """Returns the node's children, or the node itself if the shift ends first."""
+    def process(self, node: Node, turn: Turn) -> list[Node]:
+        """Returns the node's children, or the node itself if the turn ends first."""
         incumbent = self._incumbent
         stall = SETTINGS.node_stall if node.depth else SETTINGS.root_stall
         if self.root_prices is not None:
             incumbent.fix_edges(self.root_prices, self.is_compiled)
         lp = Relaxation(self._instance, incumbent.is_fixed, node.snapshot, self.is_compiled)
         lp.add_rules(node.rules)
-        while not self._is_over(shift):
+        while not self._is_over(turn):
             effort = BLOSSOMS_ONLY if self._is_plain else SETTINGS.effort
             lp.is_compiled = effort is not BLOSSOMS_ONLY or is_ready(find_combs)
-            if (solution := lp.solve(shift.deadline)) is None:
-                if shift.deadline.has_passed():
+            if (solution := lp.solve(turn.deadline)) is None:
+                if turn.deadline.has_passed():
                     break
                 return self._give_up(node)
             self.stats["rounds"] += 1
@@ -84,12 +84,12 @@ class NodeSolver:
             if node.bound > incumbent.cutoff:
                 return []
             chords, gap = prices.attractive, incumbent.value - solution.objective
-            if shift.subtours_only and not cuts and not len(chords):
+            if turn.subtours_only and not cuts and not len(chords):
                 break
             # While the LP lacks good edges, combs would cut off points that mean nothing.
             is_priced = not len(chords) or solution.objective - prices.bound < gap
             is_fractional = len(support.edges) > support.size
-            wants_combs = len(cuts) < SETTINGS.enough_subtours and not shift.subtours_only
+            wants_combs = len(cuts) < SETTINGS.enough_subtours and not turn.subtours_only
             if is_priced and is_fractional and wants_combs:
                 node.objectives.append(solution.objective)
                 has_stalled = self._has_stalled(node, stall)
@@ -101,17 +101,17 @@ class NodeSolver:
                 lp.drop_cuts(1 if is_last else SETTINGS.stale_age)
                 lp.drop_chords(self._dear_edges(solution, prices, is_priced, is_last))
             if is_last:
-                return self._branch(node, lp, solution, support, shift.deadline)
+                return self._branch(node, lp, solution, support, turn.deadline)
             lp.add_chords(chords)
             lp.add_cuts(cuts)
             self.stats["cuts"] += len(cuts)
-        shift.end.cancel()
+        turn.end.cancel()
         node.snapshot, node.rules = lp.snapshot(), ()
         return [node]
 
-    def _is_over(self, shift: Shift) -> bool:
-        is_spent = shift.end.has_passed() or self.stats["rounds"] >= shift.last_round
-        is_spent |= shift.root_only and self.stats["nodes"] > 0
+    def _is_over(self, turn: Turn) -> bool:
+        is_spent = turn.end.has_passed() or self.stats["rounds"] >= turn.last_round
+        is_spent |= turn.root_only and self.stats["nodes"] > 0
         return is_spent or self._incumbent.has_outgrown_instance
 
     @property

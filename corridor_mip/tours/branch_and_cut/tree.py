@@ -13,7 +13,7 @@ from corridor_mip.core.clock import Deadline
 from corridor_mip.solver.warm_lp import run_aside
 from corridor_mip.tours.branch_and_cut.incumbent import Incumbent
 from corridor_mip.tours.branch_and_cut.instance import SMALL, Instance
-from corridor_mip.tours.branch_and_cut.nodes import Node, NodeSolver, Shift
+from corridor_mip.tours.branch_and_cut.nodes import Node, NodeSolver, Turn
 from corridor_mip.tours.branch_and_cut.relaxation import Snapshot
 
 _MOST_OPEN = 2000  # beyond this many nodes the search goes depth first, which bounds its memory
@@ -82,20 +82,20 @@ class Tree:
         `root_only` once the root has branched.
         """
         last_round = self.solver.stats["rounds"] + rounds
-        shift = Shift(deadline, deadline.within(seconds), last_round, subtours_only, root_only)
-        run_aside(partial(self._work, shift), deadline)
+        turn = Turn(deadline, deadline.within(seconds), last_round, subtours_only, root_only)
+        run_aside(partial(self._work, turn), deadline)
 
-    def _work(self, shift: Shift) -> None:
+    def _work(self, turn: Turn) -> None:
         dive: list[Node] = []  # the nodes that this worker keeps for itself, the next one last
-        while (node := dive.pop() if dive else self._take(shift.end)) is not None:
+        while (node := dive.pop() if dive else self._take(turn.end)) is not None:
             is_open = node.bound <= self.incumbent.cutoff
-            children = self.solver.process(node, shift) if is_open else []
+            children = self.solver.process(node, turn) if is_open else []
             dive += sorted(children, key=lambda child: -child.estimate)
             with self._changed:
                 self._taken.remove(node)
                 self._taken.update(children)
                 kept = len(dive) if self._is_crowded() else self._dives and bool(children)
-                while len(dive) > (0 if shift.end.has_passed() else kept):
+                while len(dive) > (0 if turn.end.has_passed() else kept):
                     self._taken.remove(dive[0])
                     self._put(dive.pop(0))
                 self._changed.notify_all()

@@ -88,7 +88,7 @@ def corridor_arcs(corridor: ArcCorridor, tsp: RouteProblem, cycle: Ints) -> Ints
 
         known = _cheap_arcs.setdefault(tsp, {})
         if corridor.width not in known:
-            plain = circuit if circuit.day is None else circuit.without_sequence_rules()
+            plain = circuit if circuit.day is None else circuit.without_precedences_or_times()
             known[corridor.width] = cheapest_arcs(plain, corridor.width)
         parts.append(known[corridor.width])
     arcs = np.concatenate(parts)

@@ -41,9 +41,9 @@ def network_of(circuit: Circuit) -> Network:
     return Network(circuit.costs, circuit.size, partners, missing_cost)
 
 
-def holds_all_rules(circuit: Circuit) -> bool:
+def suits_lin_kernighan(circuit: Circuit) -> bool:
     """Whether each tour of the circuit's network is feasible, in one direction or the other."""
-    if circuit.has_sequence_rules or circuit.day is not None:
+    if circuit.has_precedences_or_times or circuit.day is not None:
         return False
     if _is_doubled(circuit):
         return not len(circuit.fixed_edges)

@@ -59,7 +59,7 @@ class Clusters:
 
 def clusters_of(circuit: Circuit, cycle: Ints, most_per_city: float) -> Clusters | None:
     """None unless the circuit can be undirected, and the cycle has few enough clusters."""
-    view = circuit.without_sequence_rules().undirected_if_possible()
+    view = circuit.without_precedences_or_times().undirected_if_possible()
     if not view.is_undirected or view.length(cycle) == np.inf:
         return None
     clusters = Clusters(view, cycle)

@@ -4,7 +4,7 @@ import numpy as np
 
 from corridor_mip.core.arrays import Ints
 from corridor_mip.core.clock import Deadline
-from corridor_mip.tours.graphs.network import holds_all_rules
+from corridor_mip.tours.graphs.network import suits_lin_kernighan
 from corridor_mip.tours.heuristics.annealing.search import anneal
 from corridor_mip.tours.heuristics.candidate_graph import FEWEST_NODES
 from corridor_mip.tours.heuristics.iterated_search import QUICK_EFFORT, LinKernighan
@@ -22,7 +22,7 @@ def quick_tours(
 ) -> list[Ints]:
     """A few good feasible tours, from independent searches. `cycle` must keep the rules."""
     seeds = rng.integers(1, 2**62, _TOURS).tolist()
-    if holds_all_rules(circuit):
+    if suits_lin_kernighan(circuit):
         search, effort = LinKernighan.on_neighbours(circuit), QUICK_EFFORT * circuit.size
         starts = ((search.restart(cycle, seed, deadline), seed) for seed in seeds)
         tours = [search.improve(start, seed, effort, deadline) for start, seed in starts]
@@ -39,7 +39,7 @@ def tour_despite_missing_arcs(
     if circuit.size < FEWEST_NODES or deadline.has_passed():
         return None
     # Lin-Kernighan is far better at this than annealing, so precedences are left for later.
-    loose = LinKernighan.on_neighbours(circuit.without_sequence_rules())
+    loose = LinKernighan.on_neighbours(circuit.without_precedences_or_times())
     free = loose.restart(None, 0, deadline)
     for seed in rng.integers(1, 2**62, _ATTEMPTS).tolist():
         if not loose.circuit.is_feasible(free):
@@ -49,7 +49,7 @@ def tour_despite_missing_arcs(
         free = search_afresh(loose, free, int(rng.integers(2**62)), deadline)
     if (cycle := reordered_either_way(circuit, free)) is None:
         return None
-    for seed in rng.integers(1, 2**62, 0 if holds_all_rules(circuit) else _ATTEMPTS).tolist():
+    for seed in rng.integers(1, 2**62, 0 if suits_lin_kernighan(circuit) else _ATTEMPTS).tolist():
         if not circuit.is_feasible(cycle):
             cycle = anneal(circuit, cycle, seed, _ANNEALING_EFFORT * len(cycle), deadline)
     return cycle if circuit.is_feasible(cycle) else None

@@ -61,10 +61,12 @@ class Circuit:
     @property
     def is_undirected(self) -> bool:
         """Whether a cycle and its reverse are the same solution."""
-        return self.has_symmetric_table and not (len(self.fixed_arcs) or self.has_sequence_rules)
+        return self.has_symmetric_table and not (
+            len(self.fixed_arcs) or self.has_precedences_or_times
+        )
 
     @property
-    def has_sequence_rules(self) -> bool:
+    def has_precedences_or_times(self) -> bool:
         """Whether it matters what comes before a node, and not only which nodes are next to it."""
         return len(self.precedences) > 0 or self.timing is not None
 
@@ -98,7 +100,7 @@ class Circuit:
     @property
     def has_order_rules(self) -> bool:
         """Whether it has rules that the cost of an arc cannot express."""
-        return self.has_sequence_rules or len(self.fixed_edges) > 0
+        return self.has_precedences_or_times or len(self.fixed_edges) > 0
 
     @cached_property
     def closure(self) -> Closure:
@@ -121,7 +123,7 @@ class Circuit:
         """The same circuit, written from this node unless it has a home of its own."""
         return replace(self, home=node) if self.home is None else self
 
-    def without_sequence_rules(self) -> "Circuit":
+    def without_precedences_or_times(self) -> "Circuit":
         return replace(self, precedences=self.precedences[:0], timing=None, day=None)
 
     def cycle_of(self, route: Ints) -> Ints:
@@ -223,7 +225,7 @@ class Circuit:
 
         The depot's fixed arcs become fixed edges, so a cycle of that form may need `oriented`.
         """
-        if not self.is_reversible or self.has_sequence_rules:
+        if not self.is_reversible or self.has_precedences_or_times:
             return self
         edges = np.sort(np.concatenate([self.fixed_edges, self.fixed_arcs]), axis=1)
         return replace(

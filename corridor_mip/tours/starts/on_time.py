@@ -83,7 +83,10 @@ def on_time(
         cycle = min(cycle, by_windows, key=lambda each: _late_stops(circuit, each))
     if _is_a_long_tour_with_a_limit(circuit):
         tours = quick_tours(
-            circuit.without_sequence_rules(), cycle, rng, deadline.within(deadline.remaining() / 2)
+            circuit.without_precedences_or_times(),
+            cycle,
+            rng,
+            deadline.within(deadline.remaining() / 2),
         )
         cycle = circuit.from_home(min([cycle, *tours], key=circuit.length))
         if circuit.is_feasible(cycle):

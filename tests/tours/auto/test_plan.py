@@ -7,7 +7,8 @@ from hypothesis import given, settings, strategies as st
 import corridor_mip as cm
 from corridor_mip.core import clock
 from corridor_mip.tours import family
-from corridor_mip.tours.auto.jobs import evolution, small_runs
+from corridor_mip.tours.auto.context import Context
+from corridor_mip.tours.auto.jobs import evolution, proof, small_runs
 from tests import enumeration as brute
 from tests.settings import change
 
@@ -138,6 +139,14 @@ def test_each_search_is_used_where_it_wins():
 def test_a_population_leaves_turns_for_the_proof(workers):
     tsp = cm.TSP.from_points(np.random.default_rng(0).random((150, 2)))
     assert cm.solve(tsp, max_iterations=12, workers=workers).is_optimal
+
+
+def test_a_turn_of_the_proof_does_not_hold_up_a_limit_on_patience(monkeypatch):
+    turns, turn = [], proof.Proof._turn
+    monkeypatch.setattr(Context, "seconds_without_gain", 1e6)
+    monkeypatch.setattr(proof.Proof, "_turn", lambda job, s: turns.append(s) or turn(job, 0.0))
+    cm.solve(cm.TSP.from_points(np.random.default_rng(0).random((150, 2))), patience=1, workers=1)
+    assert 0 < max(turns) <= 1
 
 
 def test_a_population_keeps_a_good_tour_ready_all_along():

@@ -182,7 +182,10 @@ def test_prices_mend_the_conditions_that_a_good_tour_breaks(kind, is_symmetric):
         "time_windows": {tour[60]: (0, free.objective / 3)},
     }
     circuit = circuit_of(cm.TSP(costs, start=0, **{kind: rules[kind]}))
-    search, cycle = LinKernighan.on_neighbours(circuit.without_sequence_rules()), np.array(tour)
+    search, cycle = (
+        LinKernighan.on_neighbours(circuit.without_precedences_or_times()),
+        np.array(tour),
+    )
     if is_symmetric:
         found = penalised_search.improve(search, circuit, cycle, 1, 2 * 10**6, Deadline(), False)
     else:

@@ -58,7 +58,9 @@ class CorridorStep(Job):
     def next_task(self) -> Task:
         context, view = self._context, self._context.view()
         small = self._corridor(view)
-        budget = context.budget.lasting(self._neighbourhood.patience * context.step_seconds.limit)
+        budget = context.budget.lasting(
+            self._neighbourhood.time_factor * context.step_seconds.limit
+        )
         run = partial(_timed, self._method(), small, budget, context.seed())
         take = partial(self._take, view.values, small, budget)
         is_portable = not self._neighbourhood.is_for_cp_sat

@@ -16,7 +16,6 @@ from corridor_mip.core.arrays import Ints
 from corridor_mip.core.clock import Deadline
 from corridor_mip.tours.auto.context import Context
 from corridor_mip.tours.auto.jobs.pacing import Pacing
-from corridor_mip.tours.auto.jobs.ranking import Ranking, rank_by_ascent
 from corridor_mip.tours.auto.jobs.runs import Runs
 from corridor_mip.tours.graphs.network import tour_of
 from corridor_mip.tours.heuristics.candidate_graph import CandidateGraph
@@ -30,7 +29,7 @@ from corridor_mip.tours.heuristics.population.search import (
     first_tours,
     search_near,
 )
-from corridor_mip.workers.jobs import Round, Task
+from corridor_mip.workers.jobs import ParallelTask, Task
 
 
 @dataclass(frozen=True)
@@ -43,20 +42,13 @@ class Settings:
     most_nodes: int = 120_000  # the making of one tour cannot be interrupted
     generations: int = 50  # of a run that another will follow
     most_generations: int = 200  # of the last run, which takes the time that is left
-    filling_share: float = 0.25  # of a run's time, for its first tours
-    quick_ascent_share: float = 0.03  # nearest neighbours make poor first tours
+    initial_share: float = 0.25  # of a run's time, for its first tours
     remembered: int = 8  # tours of a finished run, for the arc corridor
     sent_share: float = 0.1  # for a task that has to take a copy of the problem to an executor
 
     # The work on one tour, from its making to the end of the run, until a run has been timed.
     operations_per_node: float = 1200
     doubling_nodes: int = 20_000  # at this size, each node takes twice that
-
-    # Directed tours that pass a region in opposite ways cross badly, and tours near the best do
-    # not. So on a directed route a run takes longer, and leaves time for rounds near the best.
-    directed_cost: float = 2.5
-    directed_share: float = 0.55  # of the time left, for a run
-    directed_failures: int = 12  # in a row, which end those rounds
 
 
 SETTINGS = Settings()
@@ -69,9 +61,7 @@ def pays(graph: CandidateGraph, operations: float) -> bool:
 
 
 def _operations_per_tour(graph: CandidateGraph) -> float:
-    operations = SETTINGS.operations_per_node * graph.size
-    operations *= 1 + graph.size / SETTINGS.doubling_nodes
-    return SETTINGS.directed_cost * operations if graph.is_directed else operations
+    return SETTINGS.operations_per_node * graph.size * (1 + graph.size / SETTINGS.doubling_nodes)
 
 
 class Evolution(Runs):
@@ -87,7 +77,6 @@ class Evolution(Runs):
         self._seconds_per_tour, self._size = self._expected_seconds, SETTINGS.first_tours
         self._run: tuple[Population, Pacing] | None = None
         self._leader = context.best  # if steps are counted, a run records it only at its end
-        self._near_rounds = 0  # that are due before the next run
 
     def first_round(self) -> Task:
         return Task(partial(first_cycle, self.graph), partial(self.context.record, source="3-opt"))
@@ -96,46 +85,28 @@ class Evolution(Runs):
         seconds_left = self.context.budget.seconds_left
         if self._run is not None:
             return self._breeding(*self._run, workers)
-        if self.started == 1 and self.awaits_ranking:
-            return self._quick_ranking()
         if not self.ended:
-            return self._filling(workers, self._first_budget.seconds_left)
-        if self._near_rounds > 0 or self._room(seconds_left) < SETTINGS.first_tours:
+            return self._initial_population(workers, self._first_budget.seconds_left)
+        if self._affordable_size(seconds_left) < SETTINGS.first_tours:
             return self._near_the_best(workers)
-        return self._filling(workers, seconds_left)
+        return self._initial_population(workers, seconds_left)
 
     def finish(self) -> None:
         if self.context.is_better(self._leader):
             self.context.record(self._leader, self.name)
 
-    def _room(self, seconds: float) -> float:
+    def _affordable_size(self, seconds: float) -> float:
         """How many tours a run of this time can have."""
         return seconds * self.context.search.workers / self._seconds_per_tour
 
-    def _quick_ranking(self) -> Task:
-        """The full ranking would come too late for the first tours."""
-        context = self.context
-
-        def take(ranking: Ranking) -> None:
-            if self.awaits_ranking and ranking.candidates is not None:
-                self.graph = self.graph.with_candidates(ranking.candidates)
-
-        operations = SETTINGS.quick_ascent_share * context.budget.operations
-        run = partial(rank_by_ascent, self.graph, context.best, operations, context.deadline)
-        return Task(run, take)
-
-    def _filling(self, workers: int, seconds: float) -> Task:
+    def _initial_population(self, workers: int, seconds: float) -> Task:
         """The first tours of a run that has so many seconds."""
         context, graph = self.context, self.graph
-        budget = context.budget.lasting(
-            seconds * (SETTINGS.directed_share if graph.is_directed else 1)
-        )
-        size, generations = float(self._size), SETTINGS.generations
-        is_last = self._room(budget.seconds) < (1 + SETTINGS.growth) * size
-        if is_last:
-            # The time of the first tours is the better guide, but not on a directed route.
-            size = self._room(budget.seconds) if graph.is_directed else SETTINGS.most_tours
-            generations = SETTINGS.most_generations
+        budget = context.budget.lasting(seconds)
+        size, generations = self._size, SETTINGS.generations
+        is_last = self._affordable_size(seconds) < (1 + SETTINGS.growth) * size
+        if is_last:  # it gets as many tours as can be made in their share of the time
+            size, generations = SETTINGS.most_tours, SETTINGS.most_generations
         started = context.scheduler.elapsed
 
         def take(parts: list[Tours]) -> None:
@@ -144,10 +115,10 @@ class Evolution(Runs):
                 core_seconds = workers * (context.scheduler.elapsed - started)
                 self._run = population, Pacing(generations, budget, core_seconds)
 
-        each = max(2, math.ceil(min(size, SETTINGS.most_tours) / workers))
-        end = budget.part(SETTINGS.filling_share).deadline
+        each = max(2, math.ceil(size / workers))
+        end = budget.part(SETTINGS.initial_share).deadline
         runs = [partial(first_tours, graph, each, seed, end) for seed in context.seeds(workers)]
-        return Round(runs, take, is_portable=True)
+        return ParallelTask(runs, take, is_portable=True)
 
     def _breeding(self, population: Population, pacing: Pacing, workers: int) -> Task:
         context, length, started = (
@@ -180,7 +151,7 @@ class Evolution(Runs):
             )
             for part, seed in zip(pairwise(cuts), context.seeds(workers), strict=True)
         ]
-        return Round(runs, take, is_portable=True)
+        return ParallelTask(runs, take, is_portable=True)
 
     def _end(self, population: Population, pacing: Pacing) -> None:
         search = self.context.search
@@ -189,7 +160,6 @@ class Evolution(Runs):
             self.remember(self.graph.cycle_of(tour))
         self.end_run()
         self._run = None
-        self._near_rounds = SETTINGS.directed_failures if self.graph.is_directed else 0
         if len(population) <= self._size + search.workers:
             measured = pacing.core_seconds / len(population)  # too low if the clock stood still
             self._seconds_per_tour = max(measured, self._expected_seconds / 4)
@@ -203,15 +173,13 @@ class Evolution(Runs):
             cycle = context.best
             for found in filter(context.is_better, cycles):
                 cycle = graph.combine(*sorted([found, cycle], key=context.circuit.length))
-            gain = context.record(cycle, self.name)
-            self._near_rounds = SETTINGS.directed_failures if gain else self._near_rounds - 1
-            return gain
+            return context.record(cycle, self.name)
 
         is_sent = context.search.executor is not None and context.scheduler.allows_timing
         seconds = SETTINGS.sent_share * context.budget.seconds if is_sent else 0.0
         run = partial(_search_near_for, seconds, graph, context.best)
         runs = [partial(run, seed, context.deadline) for seed in context.seeds(workers)]
-        return Round(runs, take, is_portable=True)
+        return ParallelTask(runs, take, is_portable=True)
 
 
 def _search_near_for(

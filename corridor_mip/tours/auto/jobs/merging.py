@@ -10,7 +10,6 @@ from scipy.sparse.csgraph import breadth_first_order
 from corridor_mip.core.arrays import Ints, inverse
 from corridor_mip.tours.auto.jobs.proof import Proof
 from corridor_mip.tours.auto.jobs.runs import Runs
-from corridor_mip.tours.bounds.candidates import candidate_arcs
 from corridor_mip.tours.branch_and_cut.search import search_graph
 from corridor_mip.tours.corridors.parts import search_chords
 from corridor_mip.tours.graphs.contraction import chords_of, independent_parts
@@ -22,7 +21,6 @@ from corridor_mip.workers.jobs import Job, Task
 @dataclass(frozen=True)
 class Settings:
     time_share: float = 0.2  # of one merge; the next run is waiting for the worker
-    cheap_arcs_per_node: int = 2  # in every other merge, since they make it slow
 
     # A window is a part of the corridor, and its size is a count of chords.
     window_share: float = 0.06  # at most. It should take half of that
@@ -37,7 +35,7 @@ SETTINGS = Settings()
 
 
 class Merging(Job):
-    """After each run, it searches the arcs of the elite tours and those of low reduced cost."""
+    """After each run, it searches the arcs of the elite tours and those that the LP uses."""
 
     name = "arc-corridor"
 
@@ -50,13 +48,9 @@ class Merging(Job):
 
     def next_task(self) -> Task:
         context, runs = self._context, self._runs
-        self._merged_runs, graph, arcs = runs.ended, runs.graph, [runs.elite_arcs()]
+        self._merged_runs, arcs = runs.ended, [runs.elite_arcs()]
         if self._proof.tree is not None:
             arcs.append(self._proof.tree.root_arcs())
-        if runs.ended % 2 == 0:
-            arcs.append(
-                candidate_arcs(graph.network, graph.candidates, SETTINGS.cheap_arcs_per_node)
-            )
         budget, (seed,) = context.budget.part(SETTINGS.time_share), context.seeds(1)
         run = partial(
             merge, context.circuit, context.best, np.concatenate(arcs), self._window, seed, budget

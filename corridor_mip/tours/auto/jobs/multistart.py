@@ -11,7 +11,7 @@ from corridor_mip.core.clock import Deadline
 from corridor_mip.tours.auto.context import Context
 from corridor_mip.tours.auto.jobs.runs import Runs
 from corridor_mip.tours.heuristics.iterated_search import LinKernighan
-from corridor_mip.workers.jobs import Round, Task
+from corridor_mip.workers.jobs import ParallelTask, Task
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class MultiStart(Runs):
         context = self.context
         self._take(context.best, effort=0)
         run = partial(_search, self.graph, context.best, 0, 0, 0, context.deadline)
-        return Round([run], partial(self._take_round, 0))
+        return ParallelTask([run], partial(self._take_round, 0))
 
     def next_round(self, workers: int) -> Task:
         context, is_new = self.context, self._cycle is None
@@ -66,7 +66,7 @@ class MultiStart(Runs):
         start = context.best if self._cycle is None else self._cycle
         run = partial(_search, self.graph, start, effort=effort, deadline=context.deadline)
         runs = [partial(run, seed if is_new else None, seed) for seed in context.seeds(workers)]
-        return Round(runs, partial(self._take_round, effort), is_portable=True)
+        return ParallelTask(runs, partial(self._take_round, effort), is_portable=True)
 
     def _take_round(self, effort: int, cycles: list[Ints]) -> float:
         for found in cycles:

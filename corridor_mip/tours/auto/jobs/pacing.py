@@ -12,7 +12,7 @@ class Settings:
     fewest_rounds: int = 8  # with fewer, the workers' tours would hardly meet
     most_overhead: float = 0.12  # of a round, spent on anything but breeding
     open_ended_generations: int = 3  # in a round, if the run has no end on the clock
-    filling_generations: int = 6  # take about as long as making the first tours
+    initial_generations: int = 6  # take about as long as making the first tours
 
 
 SETTINGS = Settings()
@@ -29,11 +29,11 @@ class Pacing:
         Of the run so far.
     """
 
-    def __init__(self, generations: int, budget: Budget, filling_seconds: float) -> None:
+    def __init__(self, generations: int, budget: Budget, initial_seconds: float) -> None:
         self._budget, self._has_end = budget, budget.seconds_left < math.inf
         self.generations = 1 if self._has_end else SETTINGS.open_ended_generations
-        self.core_seconds = filling_seconds
-        self._generation_seconds = filling_seconds / SETTINGS.filling_generations
+        self.core_seconds = initial_seconds
+        self._generation_seconds = initial_seconds / SETTINGS.initial_generations
         self._left, self._most = generations, generations // SETTINGS.fewest_rounds
         self._reserve = SETTINGS.reserve * budget.seconds_left if self._has_end else 0.0
 

@@ -18,8 +18,8 @@ class Settings:
     nodes_at_any_limit: int = 1500  # up to here the LP's first rounds already pay
     # Each round prices all edges, so the work to beat the ascent's bound grows as the size squared.
     operations_per_pair: float = 310
-    unstructured_nodes: int = 3000  # asymmetric costs that are not like a map's need far fewer cuts
     least_turn_share: float = 0.05  # each turn has to load its LP anew
+    most_uncounted_share: float = 0.1  # a turn is no step, and must not hold up a limit on steps
     counted_work: int = 20_000  # rounds times nodes in a turn, where the clock may not decide
     fewest_counted_rounds: int = 5
 
@@ -28,7 +28,6 @@ class Settings:
     idle_share: float = 0.2  # with no gain
     beams_before: int = 6  # which may make the LP needless
     steps_before: int = 4  # where there is no beam to wait for, so that the route is a good one
-    most_loose_nodes: int = 400  # beyond, it is too slow to beat the bound without the conditions
 
 
 SETTINGS = Settings()
@@ -115,26 +114,27 @@ class Proof(_TreeJob):
         super().__init__(runs.context)
         self._runs, self._runs_at_last_turn = runs, 0
         # Workers that share a tree race each other, so a repeatable search has only one on it.
-        self.most_running = runs.context.budget.limit(1)
-        if runs.graph.is_directed and not runs.graph.is_geometric:
-            self._most_nodes = max(self._most_nodes, SETTINGS.unstructured_nodes)
+        self.most_running = math.inf if runs.context.scheduler.allows_timing else 1
 
     def is_ready(self) -> bool:
         runs = self._runs
         is_tree_on_its_way = runs.graph.is_directed and runs.awaits_ranking
         if not runs.ended or is_tree_on_its_way:
             return False
-        has_turn = runs.is_waiting or (
-            runs.is_between_runs and runs.ended > self._runs_at_last_turn
-        )
-        return (self._lacks_own_worker or has_turn) and self._has_work()
+        is_after_new_run = runs.is_between_runs and runs.ended > self._runs_at_last_turn
+        wants_worker = self._lacks_own_worker or is_after_new_run or runs.is_waiting
+        return wants_worker and self._has_work()
 
     def next_task(self) -> Task:
         if self._lacks_own_worker:
             return self._turn(math.inf)
-        if self._context.scheduler.free == 1:
+        context, seconds = self._context, self._context.seconds_without_gain
+        is_last_free_worker = context.scheduler.free == 1
+        if is_last_free_worker:
             self._runs_at_last_turn = self._runs.ended
-        return self._turn(self._context.seconds_without_gain)
+        if context.search.counts_steps:
+            seconds = min(seconds, SETTINGS.most_uncounted_share * context.budget.seconds)
+        return self._turn(seconds)
 
     @property
     def _lacks_own_worker(self) -> bool:
@@ -142,13 +142,12 @@ class Proof(_TreeJob):
 
 
 class PrecedenceBound(_TreeJob):
-    """For a route with precedences or fixed arcs. It `is_loose` if it has only a few of them."""
+    """For a route with precedences or fixed arcs."""
 
-    def __init__(self, beams: Beams, is_loose: bool) -> None:
+    def __init__(self, beams: Beams) -> None:
         context = beams.context
         super().__init__(context)
-        is_too_slow = is_loose and context.circuit.size > SETTINGS.most_loose_nodes
-        self._applies = context.circuit.timing is None and not is_too_slow
+        self._applies = context.circuit.timing is None
         self._beams, self._first_step = (
             beams,
             context.search.state.iteration + SETTINGS.steps_before,

@@ -14,7 +14,7 @@ from corridor_mip.tours.heuristics.candidate_graph import CANDIDATES, CandidateG
 from corridor_mip.tours.heuristics.iterated_search import LinKernighan
 from corridor_mip.tours.heuristics.three_opt import is_compiled, three_opt, three_opt_in_python
 from corridor_mip.tours.problem.circuit import Circuit, arcs_of
-from corridor_mip.workers.jobs import Round, Task
+from corridor_mip.workers.jobs import ParallelTask, Task
 
 
 @dataclass(frozen=True)
@@ -63,13 +63,15 @@ class SmallRuns(Runs):
     def first_round(self) -> Task:
         if not self.is_waiting:
             return self.next_round(self.context.search.workers)
-        return Round([partial(_descend_in_python, self.graph, self.context.best)], self._take)
+        return ParallelTask(
+            [partial(_descend_in_python, self.graph, self.context.best)], self._take
+        )
 
     def next_round(self, workers: int) -> Task:
         self._waiting.cancel()
         seeds = self.context.seeds(min(workers, SETTINGS.most_runs))
         runs = [partial(_run, self.graph, self.context.best, seed) for seed in seeds]
-        return Round(runs, self._take, is_portable=True)
+        return ParallelTask(runs, self._take, is_portable=True)
 
     def _take(self, cycles: list[Ints]) -> float:
         self.end_run()

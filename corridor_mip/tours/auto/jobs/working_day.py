@@ -8,10 +8,8 @@ from corridor_mip.core.arrays import Ints
 from corridor_mip.core.clock import Deadline
 from corridor_mip.core.errors import LimitError
 from corridor_mip.tours.auto.jobs.annealing import Annealing
-from corridor_mip.tours.auto.jobs.beams import Beams
 from corridor_mip.tours.branch_and_cut.optional_stops import day_bound
 from corridor_mip.tours.corridors.findings import Finding
-from corridor_mip.tours.corridors.position_corridor import PositionCorridor
 from corridor_mip.tours.dp.labels import LabelSearch
 from corridor_mip.tours.dp.search import sums_are_precise
 from corridor_mip.tours.problem.circuit import Circuit
@@ -22,7 +20,7 @@ from corridor_mip.workers.jobs import Job, Task
 class Settings:
     # Runs of annealing, which give the route that prunes and guides an exact search.
     runs_before_proof: int = 2
-    runs_before_others: int = 3
+    runs_before_bound: int = 3
 
     # The DP proves a short route. On a longer one it succeeds at once if the times are tight.
     most_free_nodes: int = 24
@@ -34,11 +32,6 @@ class Settings:
     bound_share: float = 0.35
     timed_bound_share: float = 0.05  # under times the LP is too weak to close its tree
     counted_rounds: int = 60
-
-    # A step in the corridor should be over before annealing brings the next route.
-    width: int = 16
-    beam: int = 200
-    step_share: float = 0.05
 
 
 SETTINGS = Settings()
@@ -52,7 +45,7 @@ class _DayJob(Job):
 class DayProof(_DayJob):
     """The DP on the whole problem, once."""
 
-    name = "dp"
+    name = "position-corridor"  # the widest, which holds every route
 
     def is_ready(self) -> bool:
         circuit = self._context.circuit
@@ -66,8 +59,8 @@ class DayProof(_DayJob):
             SETTINGS.proof_share if is_short else SETTINGS.brief_proof_share
         )
         search = LabelSearch(most_effort=budget.limit(SETTINGS.counted_effort))
-        run = partial(_by_labels, search, context.circuit, None, context.best, budget.deadline)
-        return Task(run, partial(context.take_finding, Beams.name), is_portable=True)
+        run = partial(_by_labels, search, context.circuit, context.best, budget.deadline)
+        return Task(run, partial(context.take_finding, self.name), is_portable=True)
 
 
 class DayBound(_DayJob):
@@ -76,7 +69,7 @@ class DayBound(_DayJob):
     name = "proof"
 
     def is_ready(self) -> bool:
-        return self._annealing.finished >= SETTINGS.runs_before_others and not self.started
+        return self._annealing.finished >= SETTINGS.runs_before_bound and not self.started
 
     def next_task(self) -> Task:
         context, is_timed = self._context, self._context.circuit.timing is not None
@@ -88,36 +81,11 @@ class DayBound(_DayJob):
         return Task(run, partial(context.take_finding, self.name))
 
 
-class DayCorridor(_DayJob):
-    """A step of the DP around each new best route."""
-
-    name = Beams.name
-    _searched: Ints | None = None
-
-    def is_ready(self) -> bool:
-        is_new = self._context.best is not self._searched
-        return is_new and self._annealing.finished >= SETTINGS.runs_before_others
-
-    def next_task(self) -> Task:
-        context, corridor = self._context, PositionCorridor(SETTINGS.width, limit_jumps=False)
-        self._searched, deadline = context.best, context.budget.part(SETTINGS.step_share).deadline
-        search = LabelSearch(SETTINGS.beam)
-        run = partial(_by_labels, search, context.circuit, corridor, context.best, deadline)
-        return Task(run, partial(context.take_finding, self.name), is_portable=True)
-
-
-def _by_labels(
-    search: LabelSearch,
-    circuit: Circuit,
-    corridor: PositionCorridor | None,
-    cycle: Ints,
-    deadline: Deadline,
-) -> Finding:
+def _by_labels(search: LabelSearch, circuit: Circuit, cycle: Ints, deadline: Deadline) -> Finding:
     with suppress(LimitError):
-        finding = search.find(circuit, corridor, cycle, deadline)
+        finding = search.find(circuit, None, cycle, deadline)
         if finding.cycle is not None and not circuit.is_feasible(finding.cycle):
             return Finding(None, is_exact=False)
         value = circuit.value(cycle if finding.cycle is None else finding.cycle)
-        is_proof = finding.is_exact and corridor is None and sums_are_precise(circuit, value)
-        return Finding(finding.cycle, is_proof)
+        return Finding(finding.cycle, finding.is_exact and sums_are_precise(circuit, value))
     return Finding(None, is_exact=False)
