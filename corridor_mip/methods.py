@@ -108,7 +108,7 @@ class MTZ(TimedMethod):
         return "mtz" if self.tighten else "mtz-printed"
 
     def model(self, problem: Any, corridor: Any, incumbent: Any) -> "TourModel":
-        """The PuLP model of one step: its ``problem``, ``x`` and ``u``."""
+        """The `TourModel` of `problem` in `corridor` around `incumbent`, before any cuts."""
         require_fit("mtz", problem, corridor)
         with clock.paused():
             from corridor_mip.tours.mip import mtz
@@ -156,7 +156,7 @@ class DFJ(TimedMethod):
         return "dfj" + ("" if self.enforce_order else "-zeroed") + ("" if self.lazy else "-full")
 
     def model(self, problem: Any, corridor: Any, incumbent: Any) -> "TourModel":
-        """The PuLP model that a step starts from: its ``problem`` and ``x``."""
+        """The `TourModel` of `problem` in `corridor` around `incumbent`, before any cuts."""
         require_fit("dfj", problem, corridor)
         with clock.paused():
             from corridor_mip.tours.mip import dfj

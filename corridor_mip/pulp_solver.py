@@ -140,7 +140,7 @@ class CorridorSolver(pulp.LpSolver):
     to_dict = toDict
 
     def actualSolve(self, lp: pulp.LpProblem) -> Any:
-        """What ``problem.solve(solver)`` calls."""
+        """Solve the PuLP model `lp`. This is what ``lp.solve(solver)`` calls."""
         started, self.result = pulp_results.clocks(), None
         named = named_model_of(lp, renames_twins=True)
         if not self.mip:

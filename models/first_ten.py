@@ -10,7 +10,7 @@ URGENT = [5, 11, 17]
 
 def urgent_first(model: cm.TourModel) -> None:
     for stop in URGENT:
-        model.problem += model.u[stop] <= 10  # the start is at position 0
+        model.problem += model.u[stop] <= 9  # the start is the first stop, at position 0
 
 
 free = cm.solve(cm.TSP.from_points(POINTS, "euc_2d", start=0))
@@ -18,6 +18,6 @@ result = cm.solve(
     cm.TSP.from_points(POINTS, "euc_2d", start=0, constraints=urgent_first), time_limit=5
 )
 for name, each in (("free", free), ("urgent first", result)):
-    positions = [each.solution.index(stop) for stop in URGENT]
-    print(f"{name}: length {each.objective}, urgent stops at {positions}")
-assert set(URGENT) <= set(result.solution[:11])
+    positions = [1 + each.solution.index(stop) for stop in URGENT]
+    print(f"{name}: length {each.objective}, the urgent stops are numbers {positions}")
+assert set(URGENT) <= set(result.solution[:10])

@@ -61,7 +61,9 @@ def test_a_model_runs(script, capsys):
 def test_the_files_that_a_page_names_exist(page):
     paths = re.findall(r"`(\w+/[\w/]*\w+\.py)`", (ROOT / "docs" / page).read_text("utf-8"))
     assert paths
-    assert [path for path in paths if not (ROOT / "corridor_mip" / path).exists()] == []
+    assert [
+        p for p in paths if not (ROOT / "corridor_mip" / p).exists() | (ROOT / p).exists()
+    ] == []
 
 
 def test_the_reference_has_every_public_name():

@@ -13,7 +13,7 @@ class Problem(Protocol):
     """
 
     def objective(self, solution: Any, /) -> float:
-        """The solution's value; infinitely bad if it is infeasible."""
+        """The value of `solution`; infinitely bad if it is infeasible."""
 
 
 class Corridor(Protocol):
@@ -24,7 +24,7 @@ class Corridor(Protocol):
     """
 
     def contains(self, problem: Any, incumbent: Any, solution: Any, /) -> bool:
-        """Whether `solution` lies in the corridor around `incumbent`."""
+        """Whether this `solution` of `problem` lies in the corridor around `incumbent`."""
 
 
 class Method(Protocol):
@@ -33,7 +33,7 @@ class Method(Protocol):
     def search(
         self, problem: Any, corridor: Any, incumbent: Any, /, time_limit: float | None = None
     ) -> Step:
-        """Find the best solution in the corridor, within `time_limit` seconds."""
+        """Find `problem`'s best solution in `corridor` around `incumbent`, in `time_limit` s."""
 
 
 class ReseedRule(Protocol):

@@ -17,7 +17,7 @@ _NAMES_SHOWN = 4
 
 class _ModelCorridor:
     def contains(self, problem: Any, incumbent: Any, solution: Any) -> bool:
-        """Whether `solution` is feasible and lies in the corridor around `incumbent`."""
+        """Whether `solution` is feasible for `problem`, and in the corridor around `incumbent`."""
         if not isinstance(problem, MILP):
             raise InputError(f"{self!r} is a corridor for a MILP, not for {problem!r}")
         model = problem._model

@@ -54,12 +54,12 @@ class Sequencing:
         self.step_cost = step_cost
 
     def objective(self, order: Any, /) -> float:
-        """The sum of the step costs: an int if each is one, and inf if a step is forbidden."""
+        """The sum of the step costs of `order`: an int if each is one, inf if one is forbidden."""
         costs = step_costs(self, self.check(order))
         return sum(costs) if all(type(cost) is int for cost in costs) else math.fsum(costs)
 
     def check(self, order: Any, /) -> list[int]:
-        """The order as a list. Raises `InputError` unless it holds each item once."""
+        """The `order` as a list. Raises `InputError` unless it holds each item once."""
         return permutation(solution_in(order), self.size, "the order", "item").tolist()
 
     def __repr__(self) -> str:
@@ -116,14 +116,14 @@ class WeightedTardiness:
         self._is_whole = inputs.has_whole_costs(jobs, (durations, weights, due_dates))
 
     def objective(self, order: Any, /) -> float:
-        """The total weighted tardiness: an int if the data are whole."""
+        """The total weighted tardiness of `order`: an int if the data are whole."""
         jobs = self._jobs_of(order)
         tardiness = np.maximum(0, self.durations[jobs].cumsum() - self.due_dates[jobs])
         costs = self.weights[jobs] * tardiness
         return int(costs.sum()) if self._is_whole else math.fsum(costs.tolist())
 
     def check(self, order: Any, /) -> list[int]:
-        """The order as a list. Raises `InputError` unless it holds each job once."""
+        """The `order` as a list. Raises `InputError` unless it holds each job once."""
         return self._jobs_of(order).tolist()
 
     def __repr__(self) -> str:
@@ -165,14 +165,14 @@ class Latency:
         self.size = tsp.size
 
     def objective(self, route: Any, /) -> float:
-        """The sum of arrival times: an int if the costs are whole, inf if an arc is missing."""
+        """The sum of arrival times on `route`: an int for whole costs, inf on a missing arc."""
         arrivals = list(accumulate(self.tsp.legs(route)))
         if arrivals and arrivals[-1] == math.inf:
             return math.inf
         return sum(arrivals) if circuit_of(self.tsp).has_whole_costs else math.fsum(arrivals)
 
     def check(self, route: Any, /) -> list[int]:
-        """The route as indices from the start. Raises `InputError` if it breaks a rule."""
+        """The `route` as indices from the start. Raises `InputError` if it breaks a rule."""
         return self.tsp.check(route)
 
     def __repr__(self) -> str:

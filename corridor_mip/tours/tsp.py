@@ -250,7 +250,7 @@ class TSP(RouteProblem):
         return tsp
 
     def walk(self, tour: Any, /) -> list[Hashable]:
-        """All that the route passes, in order, and last the return if there is one.
+        """All that `tour` passes, in order, and last the return if there is one.
 
         With `revisits` these are the graph's nodes, between the stops too. Otherwise they are the
         cities' labels or, lacking those, their indices.
@@ -260,7 +260,7 @@ class TSP(RouteProblem):
         return [(self.labels or range(self.size))[city] for city in with_return(self, tour)]
 
     def objective(self, tour: Any, /) -> float:
-        """The route's cost: an int if the costs are whole, and inf if it uses a missing arc.
+        """The cost of `tour`: an int if the costs are whole, and inf if it uses a missing arc.
 
         With `minimize` it is that measure. Lost prizes and the cost of lateness are added. It is
         inf if the route misses a hard window or a break, or passes a limit.

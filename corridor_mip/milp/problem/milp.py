@@ -82,7 +82,7 @@ class MILP:
         return f"MILP({sizes}, {len(model.rows.lower)} rows)"
 
     def objective(self, solution: Mapping[Any, float]) -> float:
-        """The solution's value; infinitely bad if it is infeasible."""
+        """The value of `solution`; infinitely bad if it is infeasible."""
         if (known := self._recalled(solution)) is not None:
             return known
         values = self._values_of(solution)
@@ -91,7 +91,7 @@ class MILP:
         return self._in_own_terms(self._model.value_at(values))
 
     def check(self, solution: Mapping[Any, float]) -> Solution:
-        """The solution by names. It may be given by PuLP's variables, and must have them all."""
+        """The `solution` by names. It may be given by PuLP's variables, and must have them all."""
         if self._recalled(solution) is not None:
             return solution  # type: ignore[return-value]
         return self._dict_of(self._values_of(solution))

@@ -62,12 +62,15 @@ class StateCorridor:
         return f"StateCorridor({width}{'' if self.step == 1 else f', step={self.step}'})"
 
     def bounds(self, problem: Any, incumbent: Any) -> tuple[np.ndarray, np.ndarray]:
-        """The lowest and the highest states, each of shape ``(stages + 1, dimensions)``."""
+        """The lowest and the highest states of `problem` that are allowed around `incumbent`.
+
+        Each has the shape ``(stages + 1, dimensions)``.
+        """
         lower, upper, _ = self._grid(problem, incumbent)
         return problem._in_user_units(lower), problem._in_user_units(upper)
 
     def contains(self, problem: Any, incumbent: Any, solution: Any) -> bool:
-        """Whether `solution` is feasible and lies in the corridor around `incumbent`."""
+        """Whether `solution` is feasible for `problem`, and in the corridor around `incumbent`."""
         grid = self._grid(problem, incumbent)
         is_inside = grid.holds(problem._path(problem._plan(solution))).all()
         return bool(is_inside) and math.isfinite(problem.objective(solution))

@@ -62,7 +62,7 @@ class ArcCorridor:
             object.__setattr__(self, name, tuple(given))
 
     def contains(self, problem: Any, incumbent: Any, solution: Any) -> bool:
-        """Whether `solution` uses only the arcs that the corridor around `incumbent` allows."""
+        """Whether this `solution` of `problem` uses only the arcs allowed around `incumbent`."""
         if not isinstance(problem, RouteProblem):
             raise InputError(f"an arc corridor holds tours of a TSP, not of {problem!r}")
         allowed = corridor_arcs(self, problem, cycle_of(problem, incumbent))

@@ -55,7 +55,7 @@ class PositionCorridor:
             whole_number(self.max_width, "max_width", minimum=self.width)
 
     def contains(self, problem: Any, incumbent: Any, solution: Any) -> bool:
-        """Whether `solution` keeps to C1 (and C2) around `incumbent`.
+        """Whether this `solution` of `problem` keeps to C1 (and C2) around `incumbent`.
 
         A closed tour may be written from any city. For a sequencing problem both are orders of
         its items, with home before the first.
@@ -70,7 +70,7 @@ class PositionCorridor:
         return holds(self, np.roll(positions, -int(positions.argmin())))
 
     def arcs(self, incumbent: Any) -> list[tuple[int, int]]:
-        """The arcs that the corridor around a closed tour allows, as in the paper's Table 5."""
+        """The arcs that are allowed around the closed tour `incumbent`, as in Table 5."""
         incumbent = solution_in(incumbent)
         tour = permutation(incumbent, len(incumbent), "the incumbent", "city")
         pairs = tour[position_arcs(self, len(tour)) % len(tour)]
@@ -81,7 +81,7 @@ class PositionCorridor:
         return counting.count_tours(*_counted(self, size))
 
     def count_states(self, size: int) -> int:
-        """The number of DP states that lie on one of those tours."""
+        """The number of DP states that lie on some tour of the corridor, for `size` cities."""
         return counting.count_states(*_counted(self, size))
 
     def count_subtour_rows(self, size: int) -> int:

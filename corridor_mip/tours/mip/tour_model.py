@@ -100,7 +100,7 @@ class TourModel:
         self._zeroed: dict[tuple[int, int], pulp.LpVariable] = {}
 
     def write(self, path: str | os.PathLike[str]) -> None:
-        """Write the model as an ``.lp`` or ``.mps`` file, by the path's extension."""
+        """Write the model as an ``.lp`` or ``.mps`` file, by the extension of `path`."""
         writers = {".lp": self.problem.writeLP, ".mps": self.problem.writeMPS}
         suffix = Path(path).suffix.lower()
         if suffix not in writers:

@@ -72,11 +72,11 @@ class RouteProblem:
         return self._circuit.value(cycle_of(self, tour))
 
     def check(self, tour: Any, /) -> list[int]:
-        """The tour as a list of indices from `start`. Raises `InputError` if it breaks a rule."""
+        """The `tour` as indices from `start`. Raises `InputError` if it breaks a rule."""
         return self._circuit.route_of(cycle_of(self, tour))
 
     def legs(self, tour: Any, /) -> list[float]:
-        """The cost of each arc of ``check(tour)`` in turn, with the return if there is one."""
+        """The cost of each arc of `tour`, in the order of `check`, with any return."""
         route = np.array(self.check(tour))
         tails = route if self.closed and len(route) > 1 else route[:-1]
         costs = self._circuit.prices(tails, np.roll(route, -1)[: len(tails)]).tolist()
@@ -84,7 +84,7 @@ class RouteProblem:
         return [int(cost) if is_whole and cost < np.inf else cost for cost in costs]
 
     def schedule(self, tour: Any, /) -> list[dict[str, Any]]:
-        """The times at each stop of ``check(tour)``, and last at the return if there is one.
+        """The times at each stop of `tour`, in the order of `check`, and last at any return.
 
         Each is a dict of ``city``, ``arrival``, ``wait``, ``begin`` and ``departure``. With times
         of day they are minutes since midnight. With dates they are `datetime` objects, and the
