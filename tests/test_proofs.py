@@ -109,11 +109,11 @@ def test_claims_hold_when_highs_is_cut_short(maker, method, bounds, monkeypatch)
     for seed in SEEDS[::2]:
         limit = {"mip_max_improving_sols": 1} if seed % 4 else {"mip_max_nodes": 0}
 
-        def cut_short(highs, options=None, limit=limit):
+        def cut_short(highs, model, options=None, limit=limit):
             is_fixed_tour = "mip_feasibility_tolerance" in (options or {})  # never cut short
             limits = {} if is_fixed_tour else {**limit, "presolve": "off"}
             runs.append(limits)
-            create(highs, {**(options or {}), **limits})
+            create(highs, model, {**(options or {}), **limits})
 
         monkeypatch.setattr(Highs, "__init__", cut_short)
         checked.append(check_claims(maker, seed, method, bounds))

@@ -7,7 +7,7 @@ import pytest
 from corridor_mip.core import clock
 from corridor_mip.core.search import Search
 from corridor_mip.core.stopping import Limits
-from corridor_mip.workers.pool import Workers
+from corridor_mip.workers.pool import Pool
 
 
 @pytest.fixture
@@ -53,10 +53,10 @@ def test_a_pause_in_another_thread_does_not_stop_this_clock(wall):
     assert deadline.remaining() == 40
 
 
-@pytest.mark.parametrize("local", [True, False])
-def test_a_pause_in_a_worker_stops_the_clock_of_its_search(wall, local):
+@pytest.mark.parametrize("is_portable", [True, False])
+def test_a_pause_in_a_worker_stops_the_clock_of_its_search(wall, is_portable):
     with ThreadPoolExecutor(1) as executor:
-        search = Search(None, Limits(time_limit=100), executor=executor)
-        with Workers(search) as workers:
-            workers.map([lambda: compile_for_a_minute(wall)], local)
+        search, pool = Search(None, Limits(time_limit=100)), Pool(1, executor)
+        pool.submit(lambda: compile_for_a_minute(wall), is_portable).future.result()
+        pool.close()
     assert (wall.seconds, search.deadline.remaining()) == (60, 100)

@@ -155,7 +155,7 @@ def test_a_branch_that_no_tour_can_keep_does_not_lift_a_fixed_edge():
     root = tree._take(Deadline())
     root.rules += (impossible,)
     tree.solver.process(
-        root, nodes.Shift(Deadline(), Deadline(), 50, subtours_only=True, root_only=False)
+        root, nodes.Turn(Deadline(), Deadline(), 50, subtours_only=True, root_only=False)
     )
     assert circuit_of(tsp).is_feasible(tree.incumbent.cycle)
 
