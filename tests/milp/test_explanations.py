@@ -9,6 +9,8 @@ import pytest
 
 import corridor_mip as cm
 from corridor_mip.core.clock import Deadline
+from corridor_mip.core.search import Search
+from corridor_mip.core.stopping import Limits
 from corridor_mip.milp import answers
 from corridor_mip.milp.auto.incumbent import Incumbent
 from corridor_mip.milp.explanations import broken_rows
@@ -99,6 +101,16 @@ def test_with_no_solution_the_error_names_the_rows_that_the_nearest_point_breaks
         cm.solve(model, max_iterations=1, workers=1)
     assert f"The nearest point breaks {min(counts)} of the 6 rows:" in str(error.value)
     assert str(error.value).count("missed by") == min(counts)
+
+
+def test_a_later_point_that_breaks_more_rows_is_not_the_nearest():
+    model = pulp.LpProblem("two")
+    for name in "xy":
+        model += model.add_variable(name, 0, 1, "Integer") >= 1
+    incumbent = Incumbent(Search(cm.MILP(model), Limits()))
+    for point in ([0.0, 0.0], [1.0, 0.0], [0.0, 0.0]):
+        incumbent.take(np.array(point), "test")
+    assert incumbent.nearest.tolist() == [1, 0]
 
 
 def test_the_worst_broken_rows_come_first():

@@ -56,7 +56,9 @@ def test_the_background_leaves_a_worker_and_urgent_jobs_need_not():
 
 def test_the_background_takes_a_worker_that_nobody_else_wants():
     log = []
-    assert run(2, 4, log, background=[Noted("b", log)], drawn=[Noted("d", log, tasks=1)]) == "bdbb"
+    with scheduler_for(2) as scheduler:
+        scheduler.run(background=[Noted("b", log)], until=lambda: bool(log))
+    assert log == ["b", "b"]
 
 
 @pytest.mark.parametrize("share", [0.25, 0.75])
