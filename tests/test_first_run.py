@@ -134,6 +134,28 @@ print(len(kernels) > 30, [each for each in kernels if not each.signatures])
     assert python("-c", script).stdout == "all kernels are compiled\nTrue []\n"
 
 
+@pytest.mark.slow
+def test_the_second_process_compiles_the_very_kernel_that_a_search_needs(tmp_path):
+    script = """
+import time, numpy as np, corridor_mip as cm
+from corridor_mip.core.clock import Deadline
+from corridor_mip.compiling.jit import is_ready
+from corridor_mip.tours.heuristics.candidate_graph import CandidateGraph
+from corridor_mip.tours.heuristics.population import ahead, breeding, search
+from corridor_mip.tours.problem.route_problem import circuit_of
+with ahead.compiling_ahead():
+    for _ in range(1200):
+        time.sleep(0 if is_ready(breeding.breed) else 0.1)
+    time.sleep(0.5)
+graph = CandidateGraph.on_neighbours(circuit_of(cm.TSP.from_points(np.eye(9), closed=False)))
+tour = np.arange(10)
+population = search.Population.of(graph, [search.tours_of(graph.network, tour[None])], tour)
+search.evolve(population, slice(0, 1), tour, 1, 1.0, 0, Deadline())
+print(len(breeding.breed.stats.cache_hits), len(breeding.breed.stats.cache_misses))
+"""
+    assert python("-c", script, cache=tmp_path).stdout == "1 0\n"
+
+
 @pytest.mark.parametrize("metric", metrics.METRICS)
 def test_a_cost_is_the_same_to_the_last_bit_without_compiling(metric):
     points = np.random.default_rng(0).uniform(

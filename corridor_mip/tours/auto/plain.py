@@ -1,5 +1,6 @@
 """``auto`` for a route whose rules Lin-Kernighan can keep: no times, prizes or precedences."""
 
+from contextlib import nullcontext
 from functools import partial
 
 from corridor_mip.core.search import Search
@@ -11,6 +12,7 @@ from corridor_mip.tours.auto.jobs.proof import Proof
 from corridor_mip.tours.auto.jobs.ranking import ArcRanking, HeldKarpBound
 from corridor_mip.tours.auto.jobs.runs import Runs
 from corridor_mip.tours.heuristics.iterated_search import LinKernighan
+from corridor_mip.tours.heuristics.population.ahead import compiling_ahead
 from corridor_mip.workers.scheduler import Scheduler
 
 
@@ -40,8 +42,11 @@ def run_jobs(runs: Runs) -> None:
 
     Those are urgent, since each is due only briefly, and the proof must be able to take them all.
     """
+    context = runs.context
     proof = Proof(runs)  # branch-and-cut on the whole route
     ranking = ArcRanking(runs, proof)  # tells the heuristic which arcs are worth trying
     bound = HeldKarpBound(ranking)  # where the ranking gave no bound
     merging = Merging(runs, proof)  # branch-and-cut on the corridor of the best tours' arcs
-    runs.context.scheduler.run(urgent=[ranking, bound, merging, proof], drawn=[runs])
+    is_ahead = isinstance(runs, evolution.Evolution) and context.search.workers > 1
+    with compiling_ahead() if is_ahead else nullcontext():
+        context.scheduler.run(urgent=[ranking, bound, merging, proof], drawn=[runs])
