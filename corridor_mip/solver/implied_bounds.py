@@ -1,4 +1,8 @@
-"""Bounds on the variables that every solution keeps, though the model does not state them."""
+"""Bounds on the variables that every solution keeps, though the model does not state them.
+
+Proofs rest on these, so they round outwards and keep infinite bounds. They need no kernel, since
+HiGHS's process uses them before any is compiled. The heuristics have a quicker propagator.
+"""
 
 import math
 from dataclasses import replace
