@@ -98,19 +98,15 @@ def _solve(data: Path, name: str, number: int, seed: int) -> dict[str, Any]:
     return figures | {"is_optimal": result.is_optimal, "own_gap": result.gap}
 
 
-def _gap(objective: float, best: float) -> float:
-    """In percent, and at most 100."""
-    if math.isinf(objective) or objective * best < 0:
-        return 100.0
-    return 100 * abs(objective - best) / max(abs(objective), abs(best), 1e-12)
-
-
 def summary(name: str, pairs: list[list[dict[str, Any]]]) -> list[object]:
     """Gaps are geometric means, shifted by 1%. Each cell has the other checkout first."""
+    from benchmarks.miplib import gap  # late, since it imports this checkout's library
+
     logs, own_gaps = [], []
     for pair in pairs:
         best = pair[0]["listed"] or min(run["objective"] for run in pair)
-        logs.append([math.log1p(_gap(run["objective"], best)) for run in pair])
+        values = [None if math.isinf(run["objective"]) else run["objective"] for run in pair]
+        logs.append([math.log1p(gap(value, best)) for value in values])
         if all(run.get("own_gap") is not None for run in pair):
             own_gaps.append([math.log1p(100 * min(1, run["own_gap"])) for run in pair])
     sides = list(zip(*pairs, strict=True))

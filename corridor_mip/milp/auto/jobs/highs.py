@@ -135,8 +135,6 @@ class HighsInProcess(Job):
                 self._give_up(news)
             else:
                 self._take(news)
-            if self._process is None:
-                break
         self._whole.review()
 
     def _take(self, answer: Answer) -> None:
