@@ -9,7 +9,10 @@ are given up, and plain Numba compiles the same kernels more slowly.
 """
 
 import logging
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
+from contextvars import ContextVar
 from functools import cache
 from typing import Any
 
@@ -20,6 +23,7 @@ from numba.extending import is_jitted
 _PRIVATE_OPTIONS = ("_nrt", "no_cpython_wrapper", "no_cfunc_wrapper", "forceinline")
 _dispatchers: list[Any] = []
 _takes_shortcuts = True
+_is_our_kernel = ContextVar("is_our_kernel", default=False)
 
 
 def dispatcher_of(function: Callable[..., Any], is_cached: bool, **private_options: bool) -> Any:
@@ -33,6 +37,30 @@ def dispatcher_of(function: Callable[..., Any], is_cached: bool, **private_optio
             numba.njit(**njit)(function)  # which raises too, if no shortcut is to blame
             _give_up_shortcuts(error)
     return numba.njit(**njit)(function)
+
+
+@contextmanager
+def sparing_warning_filters() -> Iterator[None]:
+    """Meanwhile Numba leaves the warning filters alone in this thread.
+
+    It would swap them for each line whose types it infers. All threads share them, so a kernel that
+    compiles in the background would lose the user's warnings, or leave the wrong filters behind.
+    """
+    _guard_warning_filters()
+    token = _is_our_kernel.set(True)
+    try:
+        yield
+    finally:
+        _is_our_kernel.reset(token)
+
+
+@cache
+def _guard_warning_filters() -> None:
+    fixer: Any = getattr(sys.modules.get("numba.core.errors"), "WarningsFixer", None)
+    if catch := getattr(fixer, "catch_warnings", None):
+        fixer.catch_warnings = lambda *values, **named: (
+            nullcontext() if _is_our_kernel.get() else catch(*values, **named)
+        )
 
 
 def _with_shortcuts(dispatcher: Any) -> Any:

@@ -18,7 +18,7 @@ import numpy as np
 from numba.extending import is_jitted
 
 from corridor_mip.compiling import kernel_cache
-from corridor_mip.compiling.compiler import dispatcher_of
+from corridor_mip.compiling.compiler import dispatcher_of, sparing_warning_filters
 from corridor_mip.core import clock
 from corridor_mip.core.notices import tell_of_wait
 
@@ -186,7 +186,7 @@ def _compiling(dispatcher: Any) -> Iterator[None]:
     gc.disable()  # which would take a tenth of the time, and find little
     _compilations.append(None)
     try:
-        with clock.paused():
+        with clock.paused(), sparing_warning_filters():
             if not dispatcher.signatures and not kernel_cache.is_stored(dispatcher):
                 _give_notice(has_cache(dispatcher))
             yield

@@ -81,6 +81,22 @@ def test_plain_numba_takes_over_when_an_internal_changes(change, tmp_path):
     assert done.stderr.count("compiling with plain Numba") == 1
 
 
+COUNT_SWAPS = """
+import warnings
+swaps, enter = [], warnings.catch_warnings.__enter__
+warnings.catch_warnings.__enter__ = lambda self: swaps.append(self) or enter(self)
+lean_kernel(lambda x: x + 1)(1)
+print(len(swaps))
+numba.njit(lambda x: x + 1)(1)
+print(bool(swaps))
+"""
+
+
+def test_only_the_kernels_of_others_swap_the_warning_filters(tmp_path):
+    done = run(f"import numba\n{KERNELS}{COUNT_SWAPS}", tmp_path)
+    assert done.stdout.split() == ["13", "0", "True"]
+
+
 def test_the_cache_notices_a_constant_in_another_file(tmp_path):
     package = shutil.copytree(Path(cm.__file__).parent, tmp_path / "corridor_mip")
     (package / "near.py").write_text("from corridor_mip.far import LIMIT\n")
