@@ -125,6 +125,8 @@ def on_lists(function: Function) -> Function:
             if isinstance(original, np.record):
                 for name, number in vars(copy).items():
                     original[name] = number
+            elif original.dtype.names:
+                original[...] = [tuple(vars(record).values()) for record in copy]
             elif original.flags.writeable:
                 original[...] = copy
         return result
@@ -135,18 +137,21 @@ def on_lists(function: Function) -> Function:
 def _as_lists(value: Any, copies: list[tuple[Any, Any]]) -> Any:
     if isinstance(value, tuple):
         return type(value)(*(_as_lists(each, copies) for each in value))
-    if isinstance(value, np.ndarray):  # only an array takes two indices at once
-        copies.append((value, value.tolist() if value.ndim == 1 else value.astype(object)))
-        return copies[-1][1]
+    copy: Any
     if isinstance(value, np.record):
-        copies.append(
-            (
-                value,
-                SimpleNamespace(**dict(zip(value.dtype.names or (), value.item(), strict=True))),
-            )
-        )
-        return copies[-1][1]
-    return value.item() if isinstance(value, np.generic) else value
+        copy = _as_namespace(value)
+    elif not isinstance(value, np.ndarray):
+        return value.item() if isinstance(value, np.generic) else value
+    elif value.dtype.names:
+        copy = [*map(_as_namespace, value)]
+    else:  # only an array takes two indices at once
+        copy = value.tolist() if value.ndim == 1 else value.astype(object)
+    copies.append((value, copy))
+    return copy
+
+
+def _as_namespace(record: np.record) -> SimpleNamespace:
+    return SimpleNamespace(**dict(zip(record.dtype.names or (), record.item(), strict=True)))
 
 
 @cache

@@ -8,8 +8,12 @@ Record = Any  # its fields are attributes, in kernels and in Python
 Records = Any  # an array of them
 
 
-def fields(**kinds: type) -> np.dtype[Any]:
-    """The type of a record, as in ``fields(count=int, cost=float)``. Make it once, in a module."""
+def fields(**kinds: type | tuple[type, int]) -> np.dtype[Any]:
+    """The type of a record, as in ``fields(count=int, cost=float)``. Make it once, in a module.
+
+    A field such as ``(int, 8)`` is an array of that length. It is quicker to pass on than an array
+    in a tuple, but `on_lists` cannot take it.
+    """
     return np.dtype((np.record, list(kinds.items())), align=True)
 
 

@@ -10,45 +10,54 @@ import numpy as np
 from numpy.typing import NDArray
 
 from corridor_mip.compiling.jit import inline_kernel, inner_kernel
+from corridor_mip.compiling.records import Record, fields, new_record
 from corridor_mip.core.arrays import Ints
 from corridor_mip.tours.heuristics.two_level_tour import Tour, flip, position
 
 MOST_EDGES = 4
 _LOG_LENGTH = 1 << 15
 
-# Rows of `Exchanges.work`. The removed edges cut the tour into stretches. In tour order, *end* 2r
-# is the node before the r-th cut and end 2r + 1 the node after it.
-_CUT_AT, _BY_POSITION, _END_OF, _ENTRY_AT, _WANTED, _CURRENT, _EDGE_COUNT = range(7)
+# The removed edges cut the tour into stretches. In tour order, *end* 2r is the node before the r-th
+# cut, and end 2r + 1 is the node after it. An *entry* is an index into ``t``.
+_PLAN = fields(
+    edge_count=int,
+    cut_at=(int, MOST_EDGES),  # the position before each cut
+    entry_before=(int, MOST_EDGES),
+    end_of=(int, 2 * MOST_EDGES),  # each entry
+    entry_at=(int, 2 * MOST_EDGES),  # each end
+    wanted=(int, 2 * MOST_EDGES),  # the ends in the order of the new tour
+    current=(int, 2 * MOST_EDGES),  # and in their order while the flips are made
+)
+_COUNTERS = fields(logged=int)
 
 
 class Exchanges(NamedTuple):
-    work: Ints
+    plan: Record
     log: Ints  # the flips made, as rows (a, b, c, d)
-    log_size: Ints  # one entry
+    counters: Record
 
 
 def new_exchanges() -> Exchanges:
-    work = np.zeros((7, 2 * MOST_EDGES), dtype=np.int64)
-    return Exchanges(work, np.zeros((_LOG_LENGTH, 4), np.int64), np.zeros(1, np.int64))
+    return Exchanges(new_record(_PLAN), np.zeros((_LOG_LENGTH, 4), np.int64), new_record(_COUNTERS))
 
 
 @inline_kernel
 def has_room(exchanges: Exchanges) -> bool:
     """Whether the log can take one more exchange."""
-    return exchanges.log_size[0] + 2 * MOST_EDGES <= _LOG_LENGTH
+    return exchanges.counters.logged + 2 * MOST_EDGES <= _LOG_LENGTH
 
 
 @inline_kernel
-def gives_tour(tour: Tour, work: Ints, t: Ints, k: int) -> bool:
-    """Whether exchanging k edges leaves one tour. If so, `work` holds the plan for `make`."""
-    _number_ends(tour, work, t, k)
+def gives_tour(tour: Tour, plan: Record, t: Ints, k: int) -> bool:
+    """Whether exchanging k edges leaves one tour. If so, `plan` is ready for `make`."""
+    _number_ends(tour, plan, t, k)
     end = 0
     for stretch in range(k):
-        entry = work[_ENTRY_AT, end]
+        entry = plan.entry_at[end]
         joined = entry + 1 if entry & 1 else entry - 1
-        entered = work[_END_OF, _wrapped(joined, 2 * k)]
+        entered = plan.end_of[_wrapped(joined, 2 * k)]
         end = _wrapped(entered + 1 if entered & 1 else entered - 1, 2 * k)
-        work[_WANTED, 2 * stretch], work[_WANTED, 2 * stretch + 1] = entered, end
+        plan.wanted[2 * stretch], plan.wanted[2 * stretch + 1] = entered, end
         if end == 0:
             return stretch == k - 1
     return False
@@ -63,53 +72,53 @@ def _wrapped(index: int, size: int) -> int:
 
 
 @inner_kernel
-def plan_double_bridge(tour: Tour, work: Ints, t: Ints) -> None:
+def plan_double_bridge(tour: Tour, plan: Record, t: Ints) -> None:
     """Plan to cut four edges, and run through the stretches in reverse order, none reversed."""
-    _number_ends(tour, work, t, 4)
+    _number_ends(tour, plan, t, 4)
     for stretch in range(4):
         entered = (5 - 2 * stretch) % 8
-        work[_WANTED, 2 * stretch], work[_WANTED, 2 * stretch + 1] = entered, (entered + 1) % 8
+        plan.wanted[2 * stretch], plan.wanted[2 * stretch + 1] = entered, (entered + 1) % 8
 
 
 @inline_kernel
-def planned_node(work: Ints, t: Ints, index: int) -> int:
+def planned_node(plan: Record, t: Ints, index: int) -> int:
     """The planned tour enters its r-th stretch at index 2r, and leaves it at 2r + 1."""
-    return t[work[_ENTRY_AT, work[_WANTED, index]]]
+    return t[plan.entry_at[plan.wanted[index]]]
 
 
 @inner_kernel
 def make(tour: Tour, exchanges: Exchanges, t: Ints) -> None:
     """Carry out the plan by flips: bring each stretch to its place, then turn it if need be."""
-    work = exchanges.work
-    k = work[_EDGE_COUNT, 0]
+    plan = exchanges.plan
+    k = plan.edge_count
     for index in range(2 * k):
-        work[_CURRENT, index] = index + 1 if index + 1 < 2 * k else 0
+        plan.current[index] = index + 1 if index + 1 < 2 * k else 0
     for first in range(0, 2 * k - 2, 2):
-        while work[_CURRENT, first] != work[_WANTED, first]:
+        while plan.current[first] != plan.wanted[first]:
             last = first
-            while work[_CURRENT, last] != work[_WANTED, first]:
+            while plan.current[last] != plan.wanted[first]:
                 last += 1
             last |= 1
-            a = t[work[_ENTRY_AT, work[_CURRENT, first - 1] if first > 0 else 0]]
-            b = t[work[_ENTRY_AT, work[_CURRENT, first]]]
-            c = t[work[_ENTRY_AT, work[_CURRENT, last]]]
-            d = t[work[_ENTRY_AT, work[_CURRENT, last + 1]]]
+            a = t[plan.entry_at[plan.current[first - 1] if first > 0 else 0]]
+            b = t[plan.entry_at[plan.current[first]]]
+            c = t[plan.entry_at[plan.current[last]]]
+            d = t[plan.entry_at[plan.current[last + 1]]]
             flip(tour, a, b, c, d)
-            log, size = exchanges.log, exchanges.log_size[0]
+            log, size = exchanges.log, exchanges.counters.logged
             log[size, 0], log[size, 1], log[size, 2], log[size, 3] = a, b, c, d
-            exchanges.log_size[0] += 1
+            exchanges.counters.logged += 1
             for offset in range((last - first + 1) // 2):
-                left, right = work[_CURRENT, first + offset], work[_CURRENT, last - offset]
-                work[_CURRENT, first + offset], work[_CURRENT, last - offset] = right, left
+                left, right = plan.current[first + offset], plan.current[last - offset]
+                plan.current[first + offset], plan.current[last - offset] = right, left
 
 
 @inner_kernel
 def undo(tour: Tour, exchanges: Exchanges, log_size: int) -> None:
     """Take back the flips that were logged after the first `log_size`."""
     log = exchanges.log
-    for row in range(exchanges.log_size[0] - 1, log_size - 1, -1):
+    for row in range(exchanges.counters.logged - 1, log_size - 1, -1):
         flip(tour, log[row, 0], log[row, 2], log[row, 1], log[row, 3])
-    exchanges.log_size[0] = log_size
+    exchanges.counters.logged = log_size
 
 
 @inline_kernel
@@ -127,12 +136,12 @@ def insert_cut(cuts: NDArray[Any], befores: NDArray[Any], edge: int, a: int, b: 
 
 
 @inline_kernel
-def _number_ends(tour: Tour, work: Ints, t: Ints, k: int) -> None:
-    work[_EDGE_COUNT, 0] = k
+def _number_ends(tour: Tour, plan: Record, t: Ints, k: int) -> None:
+    plan.edge_count = k
     for edge in range(k):
         first, second = position(tour, t[2 * edge]), position(tour, t[2 * edge + 1])
-        insert_cut(work[_CUT_AT], work[_BY_POSITION], edge, first, second)
+        insert_cut(plan.cut_at, plan.entry_before, edge, first, second)
     for rank in range(k):
-        before = work[_BY_POSITION, rank]
-        work[_END_OF, before], work[_END_OF, before ^ 1] = 2 * rank, 2 * rank + 1
-        work[_ENTRY_AT, 2 * rank], work[_ENTRY_AT, 2 * rank + 1] = before, before ^ 1
+        before = plan.entry_before[rank]
+        plan.end_of[before], plan.end_of[before ^ 1] = 2 * rank, 2 * rank + 1
+        plan.entry_at[2 * rank], plan.entry_at[2 * rank + 1] = before, before ^ 1

@@ -102,7 +102,7 @@ def advance(data: SearchData, space: Workspace, effort: int, slack: float) -> No
     space.counters.effort = 0
     if space.counters.queue_size > 0:
         while space.counters.queue_size > 0 and space.counters.effort < effort:
-            space.exchanges.log_size[0] = 0
+            space.exchanges.counters.logged = 0
             _improve_from(data, space, _dequeue(space))
         return
     while space.counters.effort < effort:
@@ -116,7 +116,7 @@ def advance(data: SearchData, space: Workspace, effort: int, slack: float) -> No
 @inner_kernel
 def kick_and_repair(data: SearchData, space: Workspace) -> float:
     """Returns by how much that lengthens the tour."""
-    space.exchanges.log_size[0] = 0
+    space.exchanges.counters.logged = 0
     loss = _kick(data, space)
     while space.counters.queue_size > 0:
         node = _dequeue(space)
@@ -133,7 +133,7 @@ def take_back(space: Workspace) -> None:
 @inner_kernel
 def _kick(data: SearchData, space: Workspace) -> float:
     """A double bridge on four edges along a random walk on the candidates. Returns its loss."""
-    tour, t, work = space.tour, space.t, space.exchanges.work
+    tour, t, plan = space.tour, space.t, space.exchanges.plan
     node, loss = draw_below(space.stream, len(space.queue)), 0.0
     space.counters.effort += 4 * data.kick_walk
     for edge in range(4):
@@ -152,9 +152,9 @@ def _kick(data: SearchData, space: Workspace) -> float:
             return 0.0
         t[2 * edge], t[2 * edge + 1] = node, other
         loss -= edge_cost(data.network, node, other)
-    plan_double_bridge(tour, work, t)
+    plan_double_bridge(tour, plan, t)
     for index in range(0, 8, 2):
-        ends = planned_node(work, t, (index + 7) % 8), planned_node(work, t, index)
+        ends = planned_node(plan, t, (index + 7) % 8), planned_node(plan, t, index)
         loss += edge_cost(data.network, *ends)
     make(tour, space.exchanges, t)
     for index in range(8):
@@ -166,7 +166,7 @@ def _kick(data: SearchData, space: Workspace) -> float:
 def _improve_from(data: SearchData, space: Workspace, first: int) -> float:
     """Try a chain of steps on each edge of `first`. Returns the gain, which may be 0."""
     tour, exchanges = space.tour, space.exchanges
-    logged = exchanges.log_size[0]
+    logged = exchanges.counters.logged
     ends = neighbour(tour, first, 0), neighbour(tour, first, 1)
     for second in ends:
         space.counters.added = 0
@@ -177,7 +177,7 @@ def _improve_from(data: SearchData, space: Workspace, first: int) -> float:
                 break
             gain, is_closed = _step(data, space, gain)
             if is_closed:
-                for row in range(logged, exchanges.log_size[0]):
+                for row in range(logged, exchanges.counters.logged):
                     for column in range(4):
                         _enqueue(space, exchanges.log[row, column])
                 return gain
@@ -192,7 +192,7 @@ def _step(data: SearchData, space: Workspace, gain: float) -> tuple[float, bool]
     Returns (gain, True) after an exchange that shortens the tour. Otherwise it makes the exchange
     that leaves the most to spend and returns that, or -inf if there is none.
     """
-    tour, t, work, candidates = space.tour, space.t, space.exchanges.work, data.candidates
+    tour, t, plan, candidates = space.tour, space.t, space.exchanges.plan, data.candidates
     best_gain, choices = -math.inf, 2 * candidates.nodes.shape[1]
     level, effort = 1, 0  # the edges removed so far
     space.gains[1], space.tried[1] = gain, 0
@@ -216,7 +216,7 @@ def _step(data: SearchData, space: Workspace, gain: float) -> tuple[float, bool]
         t[2 * level], t[2 * level + 1] = near, far
         if far != t[0]:
             closed = gain - _penalised(data, far, t[0])
-            if closed > data.tolerance and gives_tour(tour, work, t, level + 1):
+            if closed > data.tolerance and gives_tour(tour, plan, t, level + 1):
                 make(tour, space.exchanges, t)
                 space.counters.effort += effort
                 return closed, True
@@ -228,7 +228,7 @@ def _step(data: SearchData, space: Workspace, gain: float) -> tuple[float, bool]
         if (
             is_promising
             and not _was_added(space, near, far)
-            and gives_tour(tour, work, t, level + 1)
+            and gives_tour(tour, plan, t, level + 1)
         ):
             best_gain = gain
             for index in range(2 * _K):
@@ -242,7 +242,7 @@ def _step(data: SearchData, space: Workspace, gain: float) -> tuple[float, bool]
 @inline_kernel
 def _make_best(data: SearchData, space: Workspace) -> None:
     t = space.best_t
-    gives_tour(space.tour, space.exchanges.work, t, _K)
+    gives_tour(space.tour, space.exchanges.plan, t, _K)
     make(space.tour, space.exchanges, t)
     for index in range(1, 2 * _K - 1, 2):
         row = space.counters.added

@@ -135,7 +135,7 @@ def test_the_summaries_of_time_match_a_simulation_after_many_moves(seed, swap_pe
         return time, warp
 
     for place in range(1, len(cycle)):
-        earliest, latest, span, warp = route.after[lap[place]]
+        earliest, latest, span, warp = route.after[lap[place]].item()[:4]
         for time in (0, latest, latest + 5):
             expected = np.clip(time, earliest, latest) + span, warp + max(0, time - latest)
             assert run(place, time) == pytest.approx(expected)

@@ -7,9 +7,6 @@ from corridor_mip.core.arrays import Ints
 from corridor_mip.tours.heuristics.annealing.route_state import (
     BY_STRETCHES,
     BY_WALKS,
-    FINE,
-    TIME,
-    WARP,
     Route,
     Rules,
     cost_of,
@@ -45,8 +42,8 @@ def length_price(rules: Rules, route: Route) -> float:
 @inline_kernel
 def present_time_cost(rules: Rules, route: Route) -> float:
     end = route.before[len(route.before) - 1]
-    spent = route.sums.on_finish * end[TIME] - route.sums.on_leaving * route.dials[0]
-    return spent + end[FINE] + route.sums.warp_price * end[WARP]
+    spent = route.sums.on_finish * end.time - route.sums.on_leaving * route.dials[0]
+    return spent + end.fine + route.sums.warp_price * end.warp
 
 
 @inline_kernel
@@ -61,12 +58,12 @@ def trial_time_cost(
 
 @inline_kernel
 def is_late(route: Route) -> bool:
-    return route.before[len(route.before) - 1, WARP] > 0
+    return route.before[len(route.before) - 1].warp > 0
 
 
 @inline_kernel
 def overtime(rules: Rules, route: Route) -> float:
-    finish = route.before[len(route.before) - 1, TIME]
+    finish = route.before[len(route.before) - 1].time
     return finish - rules.counts_from_leaving * route.dials[0] - rules.max_duration
 
 
@@ -128,5 +125,5 @@ def objective_of(rules: Rules, route: Route) -> float:
         return ON_MISSING_ARCS * (1 + length)
     weight = 1.0 if rules.counts_arcs else 1e-6 * length_price(rules, route)  # to break ties
     end = route.before[len(route.before) - 1]
-    spent = rules.finish_weight * end[TIME] - rules.leaving_weight * route.dials[0]
-    return weight * length + route.sums.lost + spent + end[FINE]
+    spent = rules.finish_weight * end.time - rules.leaving_weight * route.dials[0]
+    return weight * length + route.sums.lost + spent + end.fine

@@ -21,7 +21,6 @@ from corridor_mip.tours.heuristics.annealing.moves import near_node, try_move
 from corridor_mip.tours.heuristics.annealing.or_opt import descend, swap_at_random
 from corridor_mip.tours.heuristics.annealing.reinsertion import Removal, put_back, remove_near
 from corridor_mip.tours.heuristics.annealing.route_state import (
-    WARP,
     Route,
     Rules,
 )
@@ -198,7 +197,7 @@ def _centre(route: Route) -> int:
         start = draw_below(route.stream, count - 1)
         for offset in range(count - 1):
             place = 1 + (start + offset) % (count - 1)
-            if route.before[route.lap[place], WARP] > route.before[route.lap[place - 1], WARP]:
+            if route.before[route.lap[place]].warp > route.before[route.lap[place - 1]].warp:
                 return route.lap[max(1, place - draw_below(route.stream, 4))]
     if draw_below(route.stream, 2):
         return route.lap[draw_below(route.stream, count)]

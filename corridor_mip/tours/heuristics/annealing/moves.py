@@ -21,10 +21,8 @@ from corridor_mip.tours.heuristics.annealing.editing import (
 )
 from corridor_mip.tours.heuristics.annealing.route_state import (
     BY_WALKS,
-    FINE,
     NEW,
     UNTIMED,
-    WARP,
     Pieces,
     Route,
     Rules,
@@ -114,7 +112,7 @@ def _most_saved(rules: Rules, route: Route, left: int) -> float:
     if route.sums.on_finish > 0:
         return math.inf
     end, start = route.before[len(route.before) - 1], route.before[route.lap[left]]
-    return end[FINE] - start[FINE] + route.sums.warp_price * (end[WARP] - start[WARP])
+    return end.fine - start.fine + route.sums.warp_price * (end.warp - start.warp)
 
 
 @inline_kernel

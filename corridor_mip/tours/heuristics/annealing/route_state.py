@@ -6,7 +6,7 @@ import numpy as np
 
 from corridor_mip.compiling.jit import inline_kernel, inner_kernel
 from corridor_mip.compiling.random_numbers import Stream
-from corridor_mip.compiling.records import Record, fields, new_record
+from corridor_mip.compiling.records import Record, Records, fields, new_record
 from corridor_mip.core.arrays import Bools, Floats, Ints
 from corridor_mip.tours.problem.costs import NONE, Costs, arc_cost
 from corridor_mip.tours.problem.timing import Timing
@@ -21,8 +21,19 @@ _SUMS = fields(
     on_finish=float,  # the weight of the finish, with the price
     on_leaving=float,  # and of the time of leaving
 )
-# Columns of `Route.before`. BUSY is the time spent on arcs, and RATE sums the late stops' costs.
-TIME, WARP, FINE, BREAKS, WAIT, BUSY, RATE = range(7)
+# What a route has gathered from its start to a node's service.
+_BEFORE = fields(
+    time=float,
+    warp=float,
+    fine=float,  # the cost of lateness
+    breaks=int,
+    wait=float,  # at this node alone
+    busy=float,  # the time spent on arcs
+    rate=float,  # the sum of the late stops' costs per unit of time
+)
+# The rest of a route, from a node back to home. The first four are a `Stretch`; the others serve
+# `walks`, and say what a unit of delay costs the rest, and how much delay adds no warp.
+_AFTER = fields(earliest=float, latest=float, span=float, warp=float, slope=float, slack=float)
 FOLLOWERS, LEADERS = range(2)  # the two kinds of rows in `Rules.bound`
 UNTIMED, BY_STRETCHES, BY_WALKS = range(3)
 
@@ -82,8 +93,8 @@ class Route(NamedTuple):
     lap: Ints
     position: Ints  # per node; NONE if it is out
     legs: Floats  # per node: the cost of the arc that leaves it
-    before: Floats  # per node, and last for the return: the times up to its service
-    after: Floats  # per node: a summary of the times from there back to home
+    before: Records  # per node, and last for the return
+    after: Records  # per node
     dials: Floats  # when the route leaves, and for each break the latest time to leave a stop
     sums: Record
     trial: Ints  # nodes that may replace a part of the lap
@@ -102,8 +113,8 @@ def new_route(size: int, cycle: Ints, dials: Floats, prices: Floats, stream: Str
         lap=lap,
         position=position,
         legs=np.zeros(size),
-        before=np.zeros((size + 1, RATE + 1)),
-        after=np.zeros((size, 4)),
+        before=np.zeros(size + 1, _BEFORE),
+        after=np.zeros(size, _AFTER),
         dials=dials,
         sums=new_record(_SUMS, warp_price=prices[0], length_price=prices[1], time_price=prices[2]),
         trial=np.zeros(size, dtype=np.int64),

@@ -12,23 +12,13 @@ import numpy as np
 from corridor_mip.compiling.jit import inline_kernel, inner_kernel
 from corridor_mip.compiling.random_numbers import draw_below
 from corridor_mip.tours.heuristics.annealing.route_state import (
-    BREAKS,
-    BUSY,
-    FINE,
     NEW,
-    RATE,
-    TIME,
-    WAIT,
-    WARP,
     Pieces,
     Route,
     Rules,
     duration_of,
 )
 from corridor_mip.tours.problem.costs import NONE
-
-# Columns of `Route.after`: what a unit of delay costs the rest, and how much delay adds no warp.
-_SLOPE, _SLACK = range(2)
 
 
 @inline_kernel
@@ -41,18 +31,18 @@ def walked_cost(
     """
     before, price, tail = route.before, route.sums.warp_price, route.lap[left]
     end, last = before[len(before) - 1], route.counters.count
-    time, breaks = before[tail, TIME], int(before[tail, BREAKS])
-    cost = before[tail, FINE] + price * before[tail, WARP] - route.sums.on_leaving * route.dials[0]
+    time, breaks = before[tail].time, before[tail].breaks
+    cost = before[tail].fine + price * before[tail].warp - route.sums.on_leaving * route.dials[0]
     for place in range(right - count, last + 1):
         head = route.trial[place - right + count] if place < right else route.lap[place]
         time, warp, fine, breaks, _ = _visit(rules, route, tail, head, time, breaks)
         cost, tail = cost + fine + price * warp, head
         route.counters.effort += 3
-        if right <= place < last and breaks == before[head, BREAKS]:
-            delay, later_warp = time - before[head, TIME], end[WARP] - before[head, WARP]
-            later_warp += max(delay - route.after[head, _SLACK], min(delay, 0.0), -later_warp)
-            least = cost + end[FINE] - before[head, FINE] + route.sums.on_finish * end[TIME]
-            least += delay * route.after[head, _SLOPE] + price * later_warp
+        if right <= place < last and breaks == before[head].breaks:
+            delay, later_warp = time - before[head].time, end.warp - before[head].warp
+            later_warp += max(delay - route.after[head].slack, min(delay, 0.0), -later_warp)
+            least = cost + end.fine - before[head].fine + route.sums.on_finish * end.time
+            least += delay * route.after[head].slope + price * later_warp
             if delay == 0:
                 return least
             if least >= limit:
@@ -77,7 +67,7 @@ def least_cost(
         route.counters.count,
     )
     tail = lap[left]
-    time, cost = before[tail, TIME], before[tail, FINE] + price * before[tail, WARP]
+    time, cost = before[tail].time, before[tail].fine + price * before[tail].warp
     for piece in range(4):
         first, last = (pieces[2 * piece], pieces[2 * piece + 1]) if piece < 3 else (right, count)
         if first == NONE:
@@ -93,59 +83,59 @@ def least_cost(
             continue
         start, end = before[head], before[tail if last < count else len(before) - 1]
         busy, fine, delay = (
-            abs(end[BUSY] - start[BUSY]),
-            end[FINE] - start[FINE],
-            time - start[TIME],
+            abs(end.busy - start.busy),
+            end.fine - start.fine,
+            time - start.time,
         )
-        time += busy - abs(end[WARP] - start[WARP])
-        if first < last and end[TIME] - start[TIME] <= busy + rules.tolerance:
-            cost += max(fine + delay * (end[RATE] - start[RATE]), 0.0)
+        time += busy - abs(end.warp - start.warp)
+        if first < last and end.time - start.time <= busy + rules.tolerance:
+            cost += max(fine + delay * (end.rate - start.rate), 0.0)
         elif first < last and delay >= 0:
-            cost, time = cost + fine, max(time, end[TIME])
+            cost, time = cost + fine, max(time, end.time)
         if piece == 3:
-            cost += price * max(delay - route.after[head, _SLACK], 0.0)
+            cost += price * max(delay - route.after[head].slack, 0.0)
     return cost + route.sums.on_finish * time - route.sums.on_leaving * route.dials[0]
 
 
 @inline_kernel
 def least_rise(rules: Rules, route: Route, tail: int, node: int, head: int) -> float:
     """About the least that a stop between these two adds to the cost of time, in constant time."""
-    left, price = route.before[tail, TIME], route.sums.warp_price
+    left, price = route.before[tail].time, route.sums.warp_price
     begin = max(left + duration_of(rules, tail, node), rules.opens[node])
     lateness = max(begin - rules.due[node], 0.0)
     if lateness > 0 and rules.late_costs[node] == math.inf:
         return price * lateness
     delay = begin + duration_of(rules, node, head) - left - duration_of(rules, tail, head)
-    rise = delay * route.after[tail, _SLOPE] + price * max(delay - route.after[tail, _SLACK], 0.0)
+    rise = delay * route.after[tail].slope + price * max(delay - route.after[tail].slack, 0.0)
     return rise + rules.late_costs[node] * lateness if lateness > 0 else rise
 
 
 @inner_kernel
 def refresh_walk(rules: Rules, route: Route, low: int) -> None:
     lap, before, count = route.lap, route.before, route.counters.count
-    before[lap[0], TIME] = _begin(rules, lap[0], route.dials[0])
+    before[lap[0]].time = _begin(rules, lap[0], route.dials[0])
     row = before[lap[low]]
-    time, all_warp, all_fines, breaks = row[TIME], row[WARP], row[FINE], int(row[BREAKS])
-    busy, rate = row[BUSY], row[RATE]
+    time, all_warp, all_fines, breaks = row.time, row.warp, row.fine, row.breaks
+    busy, rate = row.busy, row.rate
     for place in range(low + 1, count + 1):
         time, warp, fine, breaks, wait = _visit(
             rules, route, lap[place - 1], lap[place], time, breaks
         )
         all_warp, all_fines = all_warp + warp, all_fines + fine
         row = before[lap[place] if place < count else len(before) - 1]
-        row[TIME], row[WARP], row[FINE] = time, all_warp, all_fines
+        row.time, row.warp, row.fine = time, all_warp, all_fines
         busy += duration_of(rules, lap[place - 1], lap[place])
         rate += rules.late_costs[lap[place]] if fine > 0 else 0.0
-        row[BREAKS], row[WAIT], row[BUSY], row[RATE] = breaks, wait, busy, rate
+        row.breaks, row.wait, row.busy, row.rate = breaks, wait, busy, rate
     slope, slack = route.sums.on_finish, math.inf
     for place in range(count, 0, -1):
         node, tail = lap[place], lap[place - 1]
         row = before[node if place < count else len(before) - 1]
-        slack = min(slack, max(rules.closes[node] - row[TIME], 0.0)) + row[WAIT]
-        if row[TIME] >= rules.due[node]:
+        slack = min(slack, max(rules.closes[node] - row.time, 0.0)) + row.wait
+        if row.time >= rules.due[node]:
             slope = slope + rules.late_costs[node] if rules.late_costs[node] < math.inf else 0.0
-        slope = 0.0 if row[WAIT] > 0 else slope
-        route.after[tail, _SLOPE], route.after[tail, _SLACK] = slope, slack
+        slope = 0.0 if row.wait > 0 else slope
+        route.after[tail].slope, route.after[tail].slack = slope, slack
     route.counters.effort += 3 * (count - low) + 2 * count
 
 
@@ -155,12 +145,12 @@ def turn_dial(rules: Rules, route: Route) -> None:
     stream, dials = route.stream, route.dials
     dial = draw_below(stream, len(dials))
     low, high = rules.dial_ranges[dial, 0], rules.dial_ranges[dial, 1]
-    span = min(high - low, route.before[len(route.before) - 1, TIME] - low + rules.time_unit)
+    span = min(high - low, route.before[len(route.before) - 1].time - low + rules.time_unit)
     step = span * (draw_below(stream, 2001) - 1000) / (1000 << draw_below(stream, 8))
     if dial == 0 and draw_below(stream, 2):
         for place in range(route.counters.count - 1, 0, -1):
-            wait = route.before[route.lap[place], WAIT]
-            step = min(wait, route.after[route.lap[0], _SLACK]) if wait > 0 else step
+            wait = route.before[route.lap[place]].wait
+            step = min(wait, route.after[route.lap[0]].slack) if wait > 0 else step
     if rules.timing.is_whole:
         step = np.ceil(step) if step > 0 else np.floor(step)
     dials[dial] = min(max(dials[dial] + step, low), high)
@@ -172,7 +162,7 @@ def turn_dial(rules: Rules, route: Route) -> None:
 def _visit(
     rules: Rules, route: Route, tail: int, head: int, time: float, breaks: int
 ) -> tuple[float, float, float, int, float]:
-    """From the service at `tail` to that at `head`. The result is in the columns of `before`."""
+    """From the service at `tail` to that at `head`. Returns time, warp, fine, breaks, wait."""
     is_return, is_first = head == route.lap[0], rules.is_open and tail == route.lap[0]
     unhindered = arrival = time + duration_of(rules, tail, head)
     begin, warp, fine = arrival if is_return else _begin(rules, head, arrival), 0.0, 0.0

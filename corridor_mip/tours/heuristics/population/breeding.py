@@ -18,8 +18,8 @@ from corridor_mip.tours.bounds.candidates import Candidates
 from corridor_mip.tours.graphs.network import Network
 from corridor_mip.tours.heuristics.population.children import (
     LONGEST_CYCLE,
-    PLACE,
     Child,
+    ChildSpace,
     child_space,
     count_child,
     gain_of_cycle,
@@ -59,7 +59,7 @@ class Mates(NamedTuple):
 
 class Workspace(NamedTuple):
     counts: EdgeCounts
-    child_space: tuple[Nodes, Nodes, Nodes]
+    child_space: ChildSpace
     unused: Nodes
     differing: Nodes  # the nodes at which parent and mate differ
     walk: Nodes
@@ -79,12 +79,12 @@ def breed(
     rules: Rules, space: Workspace, own: Tours, mates: Mates, turns: tuple[int, int], pace: float
 ) -> None:
     """Mate the `own` tours in turn. `pace` is the entropy to lose in each mating."""
-    mating, (nodes, cycles, stretches) = space.mating, space.child_space
+    mating = space.mating
     for turn in range(turns[0], turns[1]):
         parent = turn % len(own.orders)
-        child = Child(own.links[parent], own.orders[parent], nodes, cycles, stretches)
+        child = Child(own.links[parent], own.orders[parent], *space.child_space)
         for place in range(len(child.order)):
-            nodes[PLACE, child.order[place]] = place
+            child.places[child.order[place]] = place
         drawn = draw_below(space.stream, len(mates.links))
         is_own = 0 <= drawn - mates.first_own < len(own.links)
         mate = own.links[drawn - mates.first_own] if is_own else mates.links[drawn]

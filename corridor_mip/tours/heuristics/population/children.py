@@ -12,6 +12,7 @@ import numpy as np
 
 from corridor_mip.compiling.jit import inline_kernel, inner_kernel
 from corridor_mip.compiling.random_numbers import Stream, draw_below
+from corridor_mip.compiling.records import Record, fields, new_record
 from corridor_mip.tours.bounds.candidates import Candidates
 from corridor_mip.tours.graphs.network import Network, edge_cost, is_fixed
 from corridor_mip.tours.heuristics.exchanges import insert_cut
@@ -22,11 +23,15 @@ LONGEST_CYCLE = 2000
 # A larger subtour is joined with a chance in inverse proportion to its size.
 _LARGE_SUBTOUR = 200
 
-# Rows of `Child.stretches`. The removed edges cut the parent into stretches. Stretch r runs from
-# after the place ``_CUT[r]`` to ``_CUT[r + 1]``, and has the ends 2r and 2r + 1.
-_CUT, _SUBTOUR, _END_OF, _JOINED_END, _SUBTOUR_SIZE = range(5)
-# Rows of `Child.nodes`. `_MARK` is 0 between uses.
-PLACE, _MARK, _LISTED = range(3)
+# The removed edges cut the parent into stretches. Stretch r runs from after the place ``cut[r]`` to
+# ``cut[r + 1]``, and has the ends 2r and 2r + 1.
+_STRETCHES = fields(
+    cut=(np.int32, LONGEST_CYCLE),
+    subtour=(np.int32, LONGEST_CYCLE),  # of each stretch
+    end_of=(np.int32, LONGEST_CYCLE),  # each index into the cycle
+    joined_end=(np.int32, LONGEST_CYCLE),  # the end to which an added edge leads from each end
+    subtour_size=(np.int32, LONGEST_CYCLE),
+)
 
 
 class Child(NamedTuple):
@@ -34,17 +39,19 @@ class Child(NamedTuple):
 
     links: Nodes  # of the parent: each node's two neighbours
     order: Nodes
-    nodes: Nodes
+    places: Nodes  # of each node in the order
+    marks: Nodes  # 0 between uses
+    listed: Nodes
     cycles: Nodes  # the first cycle, and then the joinings
-    stretches: Nodes
+    stretches: Record
 
 
-def child_space(size: int) -> tuple[Nodes, Nodes, Nodes]:
-    return (
-        np.zeros((3, size), np.int32),
-        np.zeros(3 * LONGEST_CYCLE, np.int32),
-        np.zeros((5, LONGEST_CYCLE), np.int32),
-    )
+ChildSpace = tuple[Nodes, Nodes, Nodes, Nodes, Record]  # a `Child` without its parent
+
+
+def child_space(size: int) -> ChildSpace:
+    places, marks, listed = np.zeros((3, size), np.int32)
+    return places, marks, listed, np.zeros(3 * LONGEST_CYCLE, np.int32), new_record(_STRETCHES)
 
 
 @inner_kernel
@@ -71,9 +78,9 @@ def make_child(
     for _ in range(subtours - 1):
         smallest = 0
         for subtour in range(subtours):
-            if stretches[_SUBTOUR_SIZE, subtour] < stretches[_SUBTOUR_SIZE, smallest]:
+            if stretches.subtour_size[subtour] < stretches.subtour_size[smallest]:
                 smallest = subtour
-        size = stretches[_SUBTOUR_SIZE, smallest]
+        size = stretches.subtour_size[smallest]
         if draw_below(stream, size) > _LARGE_SUBTOUR:
             return -math.inf, end
         _list_subtour(child, count, smallest)
@@ -110,20 +117,20 @@ def count_child(counts: EdgeCounts, child: Child, length: int, end: int, sign: i
 @inner_kernel
 def keep_child(child: Child, end: int) -> None:
     """Bring the order up to date. Between changed nodes it is copied, which is far quicker."""
-    links, order, nodes = child.links, child.order, child.nodes
+    links, order = child.links, child.order
     for index in range(end):
-        nodes[_MARK, child.cycles[index]] = 1
-    nodes[_MARK, order[0]] = nodes[_MARK, order[-1]] = 1
+        child.marks[child.cycles[index]] = 1
+    child.marks[order[0]] = child.marks[order[-1]] = 1
     place, step, previous = 0, 0, links[order[0], 0]
     for index in range(len(order)):
-        node = nodes[_LISTED, index] = order[place]
-        if nodes[_MARK, node]:
-            nodes[_MARK, node] = 0
-            step = nodes[PLACE, links[node, 0] + links[node, 1] - previous] - place
+        node = child.listed[index] = order[place]
+        if child.marks[node]:
+            child.marks[node] = 0
+            step = child.places[links[node, 0] + links[node, 1] - previous] - place
         place, previous = place + step, node
     for index in range(len(order)):
-        order[index] = nodes[_LISTED, index]
-        nodes[PLACE, order[index]] = index
+        order[index] = child.listed[index]
+        child.places[order[index]] = index
 
 
 @inline_kernel
@@ -132,16 +139,16 @@ def _find_subtours(child: Child, length: int) -> int:
     stretches, count = child.stretches, length // 2
     _cut(child, length)
     for index in range(1, length, 2):
-        a, b = stretches[_END_OF, index], stretches[_END_OF, (index + 1) % length]
-        stretches[_JOINED_END, a], stretches[_JOINED_END, b] = b, a
+        a, b = stretches.end_of[index], stretches.end_of[(index + 1) % length]
+        stretches.joined_end[a], stretches.joined_end[b] = b, a
     subtours = 0
     for first in range(count):
         end, size = 2 * first, 0
-        while stretches[_SUBTOUR, end >> 1] == NONE:
-            stretches[_SUBTOUR, end >> 1] = subtours
-            size += stretches[_CUT, (end >> 1) + 1] - stretches[_CUT, end >> 1]
-            end = stretches[_JOINED_END, end ^ 1]
-        stretches[_SUBTOUR_SIZE, subtours] = size
+        while stretches.subtour[end >> 1] == NONE:
+            stretches.subtour[end >> 1] = subtours
+            size += stretches.cut[(end >> 1) + 1] - stretches.cut[end >> 1]
+            end = stretches.joined_end[end ^ 1]
+        stretches.subtour_size[subtours] = size
         subtours += size > 0
     return subtours
 
@@ -151,25 +158,25 @@ def _cut(child: Child, length: int) -> None:
     """Sort the removed edges along the parent, and number the ends of the stretches."""
     stretches, count = child.stretches, length // 2
     for edge in range(count):
-        a = child.nodes[PLACE, child.cycles[2 * edge]]
-        b = child.nodes[PLACE, child.cycles[2 * edge + 1]]
-        # Until the subtours are known, their row holds the index of the node before each cut.
-        insert_cut(stretches[_CUT], stretches[_SUBTOUR], edge, a, b)
-    stretches[_CUT, count] = stretches[_CUT, 0] + len(child.order)
+        a = child.places[child.cycles[2 * edge]]
+        b = child.places[child.cycles[2 * edge + 1]]
+        # Until the subtours are known, their field holds the index of the node before each cut.
+        insert_cut(stretches.cut, stretches.subtour, edge, a, b)
+    stretches.cut[count] = stretches.cut[0] + len(child.order)
     for rank in range(count):
-        before = stretches[_SUBTOUR, rank]
-        stretches[_END_OF, before] = (2 * rank or length) - 1
-        stretches[_END_OF, before ^ 1], stretches[_SUBTOUR, rank] = 2 * rank, NONE
+        before = stretches.subtour[rank]
+        stretches.end_of[before] = (2 * rank or length) - 1
+        stretches.end_of[before ^ 1], stretches.subtour[rank] = 2 * rank, NONE
 
 
 @inline_kernel
 def _list_subtour(child: Child, count: int, subtour: int) -> None:
     stretches, listed = child.stretches, 0
     for rank in range(count):
-        if stretches[_SUBTOUR, rank] == subtour:
-            for place in range(stretches[_CUT, rank] + 1, stretches[_CUT, rank + 1] + 1):
+        if stretches.subtour[rank] == subtour:
+            for place in range(stretches.cut[rank] + 1, stretches.cut[rank + 1] + 1):
                 node = child.order[place - len(child.order)]
-                child.nodes[_LISTED, listed], child.nodes[_MARK, node] = node, 1
+                child.listed[listed], child.marks[node] = node, 1
                 listed += 1
 
 
@@ -178,12 +185,12 @@ def _cheapest_joining(
     network: Network, candidates: Candidates, child: Child, size: int, most: float, end: int
 ) -> float:
     """The cost of joining the listed subtour to another, up to `most`. The cycle goes to `end`."""
-    links, nodes, cycles, penalties = child.links, child.nodes, child.cycles, candidates.penalties
+    links, cycles, penalties = child.links, child.cycles, candidates.penalties
     for index in range(size):
-        a = nodes[_LISTED, index]
+        a = child.listed[index]
         for choice in range(candidates.nodes.shape[1]):
             d = candidates.nodes[a, choice]
-            if d == NONE or nodes[_MARK, d]:
+            if d == NONE or child.marks[d]:
                 continue
             for side in range(2):
                 b = links[a, side]
@@ -199,24 +206,24 @@ def _cheapest_joining(
                         most = cost
                         cycles[end], cycles[end + 1], cycles[end + 2], cycles[end + 3] = a, b, c, d
     for index in range(size):
-        nodes[_MARK, nodes[_LISTED, index]] = 0
+        child.marks[child.listed[index]] = 0
     return most
 
 
 @inline_kernel
 def _unite(child: Child, count: int, subtour: int, node: int) -> None:
     """Make `subtour` a part of the subtour of `node`."""
-    stretches, place, rank = child.stretches, child.nodes[PLACE, node], 0
-    if place <= stretches[_CUT, 0]:
+    stretches, place, rank = child.stretches, child.places[node], 0
+    if place <= stretches.cut[0]:
         place += len(child.order)
-    while stretches[_CUT, rank + 1] < place:
+    while stretches.cut[rank + 1] < place:
         rank += 1
-    other = stretches[_SUBTOUR, rank]
-    stretches[_SUBTOUR_SIZE, other] += stretches[_SUBTOUR_SIZE, subtour]
-    stretches[_SUBTOUR_SIZE, subtour] = len(child.order)  # never the smallest again
+    other = stretches.subtour[rank]
+    stretches.subtour_size[other] += stretches.subtour_size[subtour]
+    stretches.subtour_size[subtour] = len(child.order)  # never the smallest again
     for rank in range(count):
-        if stretches[_SUBTOUR, rank] == subtour:
-            stretches[_SUBTOUR, rank] = other
+        if stretches.subtour[rank] == subtour:
+            stretches.subtour[rank] = other
 
 
 @inner_kernel
