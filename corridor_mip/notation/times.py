@@ -104,6 +104,18 @@ def serial_times(values: Iterable[Any]) -> dict[float, dt.datetime | dt.timedelt
     return {day: zero + dt.timedelta(minutes=round(day * MINUTES_PER_DAY)) for day in days}
 
 
+def dotted_time(values: Iterable[Any]) -> float | None:
+    """One of these numbers, if all look like hours and minutes, as 8.30 and 10.45 do."""
+    times = [value for value in values if value is not None]
+    if not times or not all(isinstance(time, float) and time <= 24 for time in times):
+        return None
+    minutes = {time: round(100 * (time % 1), 6) for time in times}
+    if max(times) < 6 or any(each % 5 or each >= 60 for each in minutes.values()):
+        return None
+    # A quarter and a half are as likely to be fractions.
+    return next((time for time, each in minutes.items() if each % 25), None)
+
+
 def is_absent(value: Any) -> bool:
     """None, or the way in which NumPy, pandas or a spreadsheet leaves a cell empty."""
     if isinstance(value, str):

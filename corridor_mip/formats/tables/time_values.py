@@ -25,7 +25,7 @@ from corridor_mip.notation.stop_columns import (
     SERVICE,
     WINDOW,
 )
-from corridor_mip.notation.times import is_no_limit, is_time, serial_times, windows_in
+from corridor_mip.notation.times import dotted_time, is_no_limit, is_time, serial_times, windows_in
 from corridor_mip.notation.units import MINUTE, seconds_in
 
 _WITHOUT_COLON = re.compile(r"0\d[.,]?[0-5]\d")
@@ -65,6 +65,10 @@ def time_options(
     if serials := serial_times(cell for end in ends if not end.unit for cell in end.cells):
         doubt("the windows were read as a spreadsheet's times, in which a day is 1")
         ends = [end._replace(cells=[serials.get(cell, cell) for cell in end.cells]) for end in ends]
+    elif example := dotted_time(cell for end in ends for cell in end.cells):
+        doubt(
+            f"{example:.2f} in the windows was read as a number; a time of day has a ':'", "colon"
+        )
     amounts = {role: _parsed(body, column, mark, role) for role, column in amounts.items()}
 
     clock, timed = clock_of([end.cells for end in ends]), [*ends, *amounts.values()]
@@ -139,7 +143,7 @@ def _parsed(body: Grid, column: _Column, decimal: str, role: str) -> _Column:
         values.append(None if value == math.inf else value)
     for cell in filter(_WITHOUT_COLON.fullmatch, column.cells if role in (OPENS, CLOSES) else ()):
         line = body.lines[column.cells.index(cell)]
-        doubt(f"line {line}: {cell!r} was read as a number; a time of day has a ':'")
+        doubt(f"line {line}: {cell!r} was read as a number; a time of day has a ':'", "colon")
         break
     return column._replace(cells=values)
 

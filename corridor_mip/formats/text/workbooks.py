@@ -6,6 +6,7 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import chain
 from typing import Any
 
 from corridor_mip.core.errors import CorridorError, InputError
@@ -49,6 +50,8 @@ def workbook_grid(content: bytes, sheet: str | None) -> Grid:
         book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
         chosen = _first_table(book.worksheets) if sheet is None else _named(book, sheet)
         rows, caveat = _rows(chosen), ""
+        if _has_padded_numbers(archive):
+            _restore_leading_zeros(chosen, rows)
         if placeholders:
             formulas = openpyxl.load_workbook(io.BytesIO(content), read_only=True)[chosen.title]
             caveat = _clear_unsaved(rows, list(_unsaved(chosen, formulas, placeholders)))
@@ -115,6 +118,20 @@ def _rows(sheet: Any) -> Rows:
     sheet.reset_dimensions()  # some programs state them wrongly
     numbered = enumerate(sheet.iter_rows(values_only=True), start=1)
     return {line: list(map(cell_of, values)) for line, values in numbered if values}
+
+
+def _has_padded_numbers(archive: zipfile.ZipFile) -> bool:
+    """Looking spares a second reading."""
+    styles = [name for name in archive.namelist() if name.endswith("styles.xml")]
+    return any(b'formatCode="00' in archive.read(name) for name in styles)
+
+
+def _restore_leading_zeros(sheet: Any, rows: Rows) -> None:
+    """A postcode such as 01067 is often stored as the number 1067, in the format 00000."""
+    for cell in chain.from_iterable(sheet.iter_rows()):
+        is_padded = type(cell.value) is int and re.fullmatch("0+", cell.number_format)
+        if is_padded and len(digits := str(cell.value)) < len(cell.number_format):
+            rows[cell.row][cell.column - 1] = cell_of(digits.zfill(len(cell.number_format)))
 
 
 def _unsaved(values: Any, formulas: Any, placeholders: list[int | None]) -> Iterator[Any]:

@@ -178,6 +178,16 @@ def test_kilometres_and_times_of_day_need_a_speed(load):
 def test_a_time_without_its_colon_brings_a_warning(load):
     with pytest.warns(UserWarning, match="line 2: '0800' was read as a number"):
         load(table("opens,closes", "0800,1700", "1000,1100"))
+    with pytest.warns(UserWarning, match="8.30 in the windows was read as a number"):
+        load(table("opens,closes", "8.00,17.00", "8.30,10.45"))
+    with pytest.warns(UserWarning, match="9.15 in the windows was read as a number"):
+        load(table("window", "8.00-17.00", "9.15-10.45"))
+
+
+@pytest.mark.parametrize("window", ["8.25,10.5", "8.3,10.7", "8.3,10.43", "8.3,30.1"])
+def test_other_decimals_are_plain_numbers(load, window):
+    tsp = load(table("opens,closes", "0,20", window))
+    assert tsp.schedule([0, 1])[1]["begin"] == float(window.split(",")[0])
 
 
 @pytest.mark.parametrize(

@@ -1,3 +1,4 @@
+import csv
 import io
 import zipfile
 
@@ -62,3 +63,17 @@ def test_entities_are_refused(load):
     declared = b'<!DOCTYPE worksheet [<!ENTITY a "b">]><worksheet'
     with pytest.raises(cm.InputError, match="entities, which are not expanded"):
         load(workbook(POINTS, (b"<worksheet", declared)))
+
+
+def test_zeros_that_only_the_format_shows_are_kept(load, tmp_path):
+    book, content = openpyxl.Workbook(), io.BytesIO()
+    for row in [["name", "x", "y", "Postcode"], ["A", 0, 0, 1067], ["B", 3, 4, 80331]]:
+        book.active.append(row)
+    for cell in ("B3", "D2", "D3"):
+        book.active[cell].number_format = "00000"
+    book.save(content)
+    tsp = load(content.getvalue())
+    assert tsp.coordinates.tolist() == [[0, 0], [3, 4]]
+    cm.write_tour(tmp_path / "route.csv", tsp, [0, 1])
+    with open(tmp_path / "route.csv", encoding="utf-8-sig") as file:
+        assert [row["Postcode"] for row in csv.DictReader(file)][:2] == ["01067", "80331"]
