@@ -6,11 +6,24 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from corridor_mip.core.arrays import Bools, Floats, Ints
 
 # A row may miss its limit by this share of its terms, which is what adding them can lose.
 ROW_ROUNDING = 1e-12
+
+
+class Lines(NamedTuple):
+    """The rows of a matrix, or its columns. Line i holds the entries from ``starts[i]`` on."""
+
+    starts: NDArray[np.signedinteger]
+    indices: NDArray[np.signedinteger]
+    coefficients: Floats
+
+    @classmethod
+    def empty(cls, count: int) -> "Lines":
+        return cls(np.zeros(count + 1, np.int64), np.zeros(0, np.int64), np.zeros(0))
 
 
 class Rows(NamedTuple):

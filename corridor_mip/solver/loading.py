@@ -1,7 +1,7 @@
 """The one way in which a model gets into HiGHS, and is changed there."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 import highspy
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from corridor_mip.core.arrays import Bools, Floats, Ints
 from corridor_mip.core.clock import Deadline
 from corridor_mip.core.errors import CorridorError
-from corridor_mip.solver.linear_model import LinearModel, Rows
+from corridor_mip.solver.linear_model import LinearModel, Lines, Rows
 
 Options = Mapping[str, bool | int | float | str]
 
@@ -21,18 +21,6 @@ _ALWAYS: Options = {"output_flag": False, "threads": 1}
 reset_scheduler = getattr(highspy.Highs, "resetThreadScheduler", None) or (
     highspy.Highs.resetGlobalScheduler
 )
-
-
-class Sparse(NamedTuple):
-    """Rows or columns of a matrix: number i has the entries from ``starts[i]`` on."""
-
-    starts: Ints
-    indices: Ints
-    coefficients: Floats
-
-    @classmethod
-    def empty(cls, count: int) -> "Sparse":
-        return cls(np.zeros(count + 1, np.int64), np.zeros(0, np.int64), np.zeros(0))
 
 
 class LoadedModel:
@@ -58,14 +46,14 @@ class LoadedModel:
             self._highs.setOptionValue(name, value)
 
     def add_columns(
-        self, costs: Floats, lower: Floats, upper: Floats, entries: Sparse | None = None
+        self, costs: Floats, lower: Floats, upper: Floats, entries: Lines | None = None
     ) -> None:
         """`entries` holds their coefficients in the rows that are there."""
-        entries = entries or Sparse.empty(len(costs))
+        entries = entries or Lines.empty(len(costs))
         self._change("addCols", len(costs), costs, lower, upper, *_packed(entries))
 
     def add_rows(self, rows: Rows) -> None:
-        entries = Sparse(rows.starts, rows.columns, rows.coefficients)
+        entries = Lines(rows.starts, rows.columns, rows.coefficients)
         self._change("addRows", len(rows.lower), rows.lower, rows.upper, *_packed(entries))
 
     def set_costs(self, costs: Floats) -> None:
@@ -95,6 +83,6 @@ def _counted(indices: Ints) -> tuple[int, Any]:
     return len(indices), indices.astype(np.int32)
 
 
-def _packed(matrix: Sparse) -> tuple[Any, ...]:
+def _packed(matrix: Lines) -> tuple[Any, ...]:
     starts, indices = matrix.starts[:-1].astype(np.int32), matrix.indices.astype(np.int32)
     return len(indices), starts, indices, matrix.coefficients

@@ -6,6 +6,8 @@ from typing import Any, TypeVar
 
 Value = TypeVar("Value")
 
+_COUNTED_SECONDS = 0.2  # about the length of most tasks
+
 
 class Task:
     """Work for one worker.
@@ -27,7 +29,7 @@ class Task:
         run: Callable[[], Value],
         take: Callable[[Value], float | None],
         is_portable: bool = False,
-        counted_seconds: float = 0.2,
+        counted_seconds: float = _COUNTED_SECONDS,
     ) -> None:
         self.parts: Sequence[Callable[[], Any]] = [run]
         self.is_portable, self.counted_seconds = is_portable, counted_seconds
@@ -47,8 +49,8 @@ class ParallelTask(Task):
         take: Callable[[list[Value]], float | None],
         is_portable: bool = False,
     ) -> None:
-        super().__init__(parts[0], lambda _: None, is_portable)
         self.parts, self._take = parts, take
+        self.is_portable, self.counted_seconds = is_portable, _COUNTED_SECONDS
 
     def take_results(self, results: list[Any]) -> float | None:
         return self._take(results)

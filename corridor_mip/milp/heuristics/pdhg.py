@@ -11,7 +11,8 @@ import numpy as np
 
 from corridor_mip.compiling.jit import inline_kernel, lean_kernel
 from corridor_mip.core.arrays import Floats
-from corridor_mip.milp.problem.sparse_model import Lines, SparseModel, nearest_to_zero
+from corridor_mip.milp.problem.sparse_model import SparseModel, nearest_to_zero
+from corridor_mip.solver.linear_model import Lines
 from corridor_mip.workers.budget import Budget
 
 

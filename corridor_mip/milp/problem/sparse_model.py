@@ -3,21 +3,10 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.sparse import csc_array, csr_array
 
 from corridor_mip.core.arrays import Bools, Floats
-from corridor_mip.solver.linear_model import LinearModel, Rows
-
-Indices = NDArray[np.int32]
-
-
-class Lines(NamedTuple):
-    """The rows of a matrix, or its columns. Line i holds the entries from ``starts[i]`` on."""
-
-    starts: Indices
-    indices: Indices
-    coefficients: Floats
+from corridor_mip.solver.linear_model import LinearModel, Lines, Rows
 
 
 class SparseModel(NamedTuple):

@@ -13,6 +13,7 @@ from corridor_mip.core.clock import Deadline
 from corridor_mip.core.errors import InfeasibleError
 from corridor_mip.core.precision import is_refuted
 from corridor_mip.core.results import Step
+from corridor_mip.solver import highs
 from corridor_mip.solver.answer import Answer
 from corridor_mip.solver.pulp_model import Solver, linear
 from corridor_mip.stages.engine.corridor import StateCorridor, states_to_search
@@ -121,7 +122,7 @@ class _Model:
         model, self._stages, _ = self.formulation
         if not has_objective:
             model.setObjective(linear((x, 0) for stage in self._stages for x in stage.variables))
-        options = {} if node_limit is None else {"mip_max_nodes": node_limit}
+        options = highs.node_limit(math.inf if node_limit is None else node_limit)
         values = [part for stage in self._stages for part in (stage.values, stage.state_values)]
         self.solver = Solver(model, options, are_whole(np.hstack(values)), deadline)
 

@@ -13,8 +13,7 @@ import numpy as np
 from corridor_mip.compiling.jit import is_worth_compiling
 from corridor_mip.core.arrays import Bools, Floats, Ints
 from corridor_mip.core.clock import Deadline
-from corridor_mip.solver.linear_model import Rows
-from corridor_mip.solver.loading import Sparse
+from corridor_mip.solver.linear_model import Lines, Rows
 from corridor_mip.solver.objective import cost_scale
 from corridor_mip.solver.warm_lp import WarmLP
 from corridor_mip.tours.branch_and_cut.chords import cheapest_at_each_node, subtract_duals, sweep_of
@@ -61,7 +60,7 @@ class DayRelaxation:
         nothing = np.zeros(0, np.int64)
         upper = np.append(degrees, np.full(len(graph.budgets), np.inf))
         self._lp.add_rows(Rows(self._limits, upper, *_sparse(count, nothing, nothing, np.zeros(0))))
-        escape = Sparse(np.array([0, count]), np.arange(count), self._limits)
+        escape = Lines(np.array([0, count]), np.arange(count), self._limits)
         cost = np.array([self._escape * self._scale])
         self._lp.add_columns(cost, np.zeros(1), np.full(1, np.inf), escape)
         self._add_edges(np.flatnonzero(graph.is_near))
@@ -221,9 +220,9 @@ class DayRelaxation:
         return rows.limits, owners, np.append(rows.edges, excusing), entries
 
 
-def _sparse(count: int, owners: Ints, indices: Ints, entries: Floats) -> Sparse:
+def _sparse(count: int, owners: Ints, indices: Ints, entries: Floats) -> Lines:
     """Entries at the same place are added up."""
     keys, places = np.unique(owners << 32 | indices, return_inverse=True)
     sums = np.bincount(places, entries).astype(float)
     keys, sums = keys[sums != 0], sums[sums != 0]
-    return Sparse(np.searchsorted(keys >> 32, np.arange(count + 1)), keys & 0xFFFFFFFF, sums)
+    return Lines(np.searchsorted(keys >> 32, np.arange(count + 1)), keys & 0xFFFFFFFF, sums)

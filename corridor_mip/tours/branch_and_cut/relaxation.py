@@ -11,8 +11,7 @@ import numpy as np
 
 from corridor_mip.core.arrays import Bools, Floats, Ints
 from corridor_mip.core.clock import Deadline
-from corridor_mip.solver.linear_model import Rows
-from corridor_mip.solver.loading import Sparse
+from corridor_mip.solver.linear_model import Lines, Rows
 from corridor_mip.solver.objective import cost_scale
 from corridor_mip.solver.warm_lp import Basis, WarmLP
 from corridor_mip.tours.branch_and_cut.instance import Instance
@@ -53,7 +52,7 @@ class Relaxation:
         self._limits, self._ages = np.zeros(0), np.zeros(0, np.int64)
         self._scale = cost_scale(np.array([instance.ceiling]), keep_whole=False)
         self._lp, degrees = WarmLP(), np.full(instance.size, 2.0)
-        self._lp.add_rows(Rows(degrees, degrees, *Sparse.empty(instance.size)))
+        self._lp.add_rows(Rows(degrees, degrees, *Lines.empty(instance.size)))
         cost = np.array([_RELAXING_COST * instance.ceiling * self._scale])
         self._lp.add_columns(cost, np.zeros(1), np.full(1, np.inf))
         self._add_edges(instance.tour_edges, instance.tour_costs, is_fixed.astype(float))
@@ -143,7 +142,7 @@ class Relaxation:
             entries = np.append(entries, cuts.coefficients)
         order = columns.argsort(kind="stable")
         starts = np.searchsorted(columns[order], np.arange(count + 1))
-        matrix = Sparse(starts, rows[order], entries[order])
+        matrix = Lines(starts, rows[order], entries[order])
         self._lp.add_columns(costs * self._scale, lower, np.ones(count), matrix)
         self.edges = np.concatenate([self.edges, edges])
 
@@ -153,7 +152,7 @@ class Relaxation:
         rows, always = self._matrix(self.edges, cuts), set(self.instance.rules)
         is_branch = (ages < 0) & [cut not in always for cut in cuts]
         places = rows.starts[:-1][is_branch]
-        matrix = Sparse(
+        matrix = Lines(
             rows.starts + np.append(0, is_branch.cumsum()),
             np.insert(1 + rows.edges, places, 0),
             np.insert(rows.coefficients, places, 2.0),
