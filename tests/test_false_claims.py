@@ -55,6 +55,7 @@ def test_a_rule_on_an_arc_that_a_corridor_lacks(rule):
     assert cm.solve(tsp, initial=[0, 8, 2, 4, 3, 1, 5, 6, 7]).solution[:2] == [0, 4]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [3, 13, 15])
 def test_a_large_big_m_is_no_proof_of_infeasibility(seed):
     rng = np.random.default_rng(seed)

@@ -39,6 +39,7 @@ def python(*arguments, cache=None):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_symmetric", [True, False])
 def test_a_small_route_is_proved_with_nothing_compiled(tmp_path, is_symmetric):
     matrix = np.random.default_rng(0).integers(1, 1000, (40, 40)) * (1 - np.eye(40, dtype=int))
@@ -168,6 +169,7 @@ def test_a_cost_is_the_same_to_the_last_bit_without_compiling(metric):
     assert compiled.tolist() == interpreted.tolist()
 
 
+@pytest.mark.slow
 def test_a_milp_needs_no_kernel_but_those_that_it_loads_in_the_background():
     script = """
 import corridor_mip as cm

@@ -51,6 +51,7 @@ def test_the_readme_links_every_page_and_notebook():
     assert [path for path in paths if f"({path})" not in readme] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("script", sorted((ROOT / "models").glob("*.py")), ids=lambda s: s.name)
 def test_a_model_runs(script, capsys):
     runpy.run_path(str(script), run_name="__main__")

@@ -99,6 +99,7 @@ def test_claims_hold_and_many_are_made(maker, method, bounds):
     assert checked.count("proof") >= len(SEEDS) / 4
 
 
+@pytest.mark.slow
 @each_case
 def test_claims_hold_when_highs_is_cut_short(maker, method, bounds, monkeypatch):
     """Its runs end at the first solution, or before the first node, as a time limit ends them."""

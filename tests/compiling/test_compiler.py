@@ -97,6 +97,7 @@ def test_only_the_kernels_of_others_swap_the_warning_filters(tmp_path):
     assert done.stdout.split() == ["13", "0", "True"]
 
 
+@pytest.mark.slow
 def test_the_cache_notices_a_constant_in_another_file(tmp_path):
     package = shutil.copytree(Path(cm.__file__).parent, tmp_path / "corridor_mip")
     (package / "near.py").write_text("from corridor_mip.far import LIMIT\n")

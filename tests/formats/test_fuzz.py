@@ -143,6 +143,7 @@ def refusals(attempt, rounds=ROUNDS):
     return count
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", PROBLEMS)
 def test_damaged_problems(load, kind):
     content = PROBLEMS[kind].encode()
@@ -150,6 +151,7 @@ def test_damaged_problems(load, kind):
     assert 0 < refusals(lambda rng: load(damaged(content, rng), **rng.choice(OPTIONS))) < ROUNDS
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", TABLES)
 def test_damaged_tables_and_documents(load, kind):
     def attempt(rng):
@@ -179,6 +181,7 @@ def test_reshaped_documents(load, kind):
     assert 0 < refusals(lambda rng: load(json.dumps(reshaped(value, rng))), rounds) < rounds
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", TIMED)
 def test_damaged_problems_with_times(load, kind):
     def attempt(rng):

@@ -23,6 +23,7 @@ def value_by_highs(model):
     return milp.objective({each.name: each.value() or 0 for each in model.variables()})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("way", [{"time_limit": 20}, {"method": "mip", "corridor": None}], ids=str)
 def test_business_models_get_their_optimum_and_no_false_claim(kind, way):

@@ -75,6 +75,7 @@ def test_auto_proves_the_optimum_or_that_there_is_none(is_tiny, monkeypatch):
     assert infeasible > len(SEEDS) / 20
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("has_few_conditions", [False, True])
 def test_the_bounds_of_auto_hold_on_routes_too_long_to_enumerate(has_few_conditions, monkeypatch):
     change(monkeypatch, relaxed, most_ruled_if_short=1 if has_few_conditions else -1)
@@ -183,6 +184,7 @@ def test_a_closing_time_that_rounding_left_just_short_of_a_whole_number():
     assert cm.solve(tsp).solution == [0, 1, 2]
 
 
+@pytest.mark.slow
 def test_few_windows_on_points_with_asymmetric_travel_times():
     rng = np.random.default_rng(0)
     points = rng.random((120, 2))

@@ -103,6 +103,7 @@ def test_a_required_city_that_no_arc_enters_is_named():
         cm.solve(cm.TSP(costs, prizes={9: 1}))
 
 
+@pytest.mark.slow
 def test_optional_stops_join_the_required_ones_of_a_sparse_graph():
     grid = nx.grid_2d_graph(15, 15)
     prizes = {node: 0.1 for node in grid if node[0] % 4 or node[1] % 4}

@@ -28,6 +28,7 @@ def test_solves_in_threads_do_not_disturb_each_other(alone):
         assert list(pool.map(lambda _: outcome(), range(3))) == [alone] * 3
 
 
+@pytest.mark.slow
 def test_a_process_pool_gives_the_same_result(alone):
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
         assert outcome(executor=pool) == alone
@@ -56,6 +57,7 @@ def test_work_that_an_executor_loses_is_done_here(alone):
         assert outcome(executor=Broken()) == alone
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_survives_the_loss_of_a_worker(alone):
     distributed = pytest.importorskip("distributed")
     cluster = distributed.LocalCluster(

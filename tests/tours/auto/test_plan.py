@@ -202,6 +202,7 @@ def test_a_few_runs_come_close_to_published_optima(data, optima, name):
     assert result.objective <= 1.001 * optima("tsplib")[name]
 
 
+@pytest.mark.slow
 def test_the_bound_on_a_large_instance_covers_all_edges():
     """On a grid with an even side the optimum is one unit per point."""
     grid = [(x, y) for x in range(60) for y in range(50)]
@@ -248,6 +249,7 @@ def test_a_condition_that_changes_nothing_leaves_the_proof(kind):
     assert "annealing" not in {entry.source for entry in ruled.history}
 
 
+@pytest.mark.slow
 def test_rules_that_a_good_tour_keeps_cost_next_to_nothing():
     points = np.random.default_rng(0).random((400, 2))
     free = cm.solve(cm.TSP.from_points(points, start=0), max_iterations=4)
