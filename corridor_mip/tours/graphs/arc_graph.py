@@ -67,7 +67,9 @@ def keys(arcs: Ints, size: int) -> Ints:
 
 def distinct(arcs: Ints, size: int) -> Ints:
     """The arcs sorted, without repeats or loops."""
-    arcs = np.column_stack(np.divmod(np.unique(keys(arcs, size)), size))
+    ordered = np.sort(keys(arcs, size))  # `np.unique` hashes, which is many times slower
+    is_new = np.diff(ordered, prepend=ordered[:1] - 1) > 0
+    arcs = np.column_stack(np.divmod(ordered[is_new], size))
     return arcs[arcs[:, 0] != arcs[:, 1]]
 
 

@@ -85,7 +85,10 @@ class MultiStart(Runs):
         options = [found]
         if self._cycle is not None:
             options = sorted([found, self._cycle], key=self._circuit.length)
-            if self._circuit.is_feasible(child := self.graph.combine(*options)):
+            # A first descent that was cut short differs all over, so its crossover would overrun.
+            is_cut_short = not effort and self.context.deadline.has_passed()
+            child = options[0] if is_cut_short else self.graph.combine(*options)
+            if self._circuit.is_feasible(child):
                 options.insert(0, child)
         self._cycle = min(options, key=self._circuit.length)
         if (length := self._circuit.length(self._cycle)) < self._length:
