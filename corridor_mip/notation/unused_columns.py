@@ -28,14 +28,14 @@ from corridor_mip.notation.stop_columns import (
     role_of,
     stem_of,
 )
-from corridor_mip.notation.times import is_duration
+from corridor_mip.notation.times import is_duration, is_time
 from corridor_mip.notation.units import DAY, seconds_in, words_in
 from corridor_mip.notation.vocabulary import CAPACITY, VALUE, fits, is_id_name, is_no_coordinate
 
 WINDOWS = "time_windows"
 
 _ENTRIES_JUDGED = 200
-_LONGEST_STAY = 240  # minutes
+_SHORT_STAY, _LONGEST_STAY = 5, 240  # minutes
 _OF_TIME = ("time_windows", SERVICE, "speed", "travel_times", "max_duration", "breaks")
 _LIKE_PRIZES = (*VALUE[:2], "priority|penalty")
 _LIKE_TIMES = re.compile(r".*(time|zeit|hora|heure)|eta")
@@ -47,7 +47,16 @@ _WEEKDAY = re.compile(r"(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?")
 _ORDER = re.compile(r"(must|comes?|go|visit)*(after|before)|pre(de)?ce\w+|depends\w*|pickup\w+")
 _FLEET = re.compile(r"(vehicle|van|truck|driver|route|tour)(id|no|number|name)?")
 _SWITCH = re.compile(r"(is)?(active|enabled|included?|excluded?|skip|done|delivered|cancell?ed)")
-_IN_NOTE = re.compile(r"(?<![\d:])\d\d?(:[0-5]\d(?!\d)| ?[ap]m\b| ?uhr\b)", re.IGNORECASE)
+_TIME_IN_NOTE = re.compile(
+    r"(?<![\d:])\d\d?(:[0-5]\d(?!\d)| ?[ap]m\b| ?uhr\b)"
+    r"|\b(before|after|until) (\d\d?(?! ?\w)|noon\b)"
+    r"|\b(morning|afternoon|evening)s?( only)?(?! ?\w)"
+)
+_DURATION_IN_NOTE = re.compile(r"\d ?(min(s|utes?|uten)?|hours?|hrs?)\b")
+
+# What a column looks like, and the argument that would take it.
+_AS_WINDOWS, _AS_STAYS = ("looks like times", WINDOWS), ("looks like times", SERVICE)
+_PERHAPS_STAYS = "could be the time at each stop", SERVICE
 
 
 class Suspect(NamedTuple):
@@ -100,7 +109,7 @@ def suspects(
             continue
         found = (
             _as_price(name, sample, stated)
-            or (("looks like times", WINDOWS) if name in ranges else None)
+            or (_AS_WINDOWS if name in ranges else None)
             or _as_times(name, sample, stated)
             or _as_rule(name, cells, labels, stated)
         )
@@ -124,38 +133,71 @@ def _as_price(name: str, sample: list[str], stated: Stated) -> tuple[str, str] |
 
 
 def _as_times(name: str, sample: list[str], stated: Stated) -> tuple[str, str] | None:
-    role, stem, words = role_of(name), stem_of(name), {cell.casefold() for cell in sample}
-    if words <= {"0", "1"} or role in (PRIZE, LATE) or _RECORD.search(stem):
+    is_yes_or_no = set(sample) <= {"0", "1"}
+    if is_yes_or_no or role_of(name) in (PRIZE, LATE) or _RECORD.search(stem_of(name)):
         return None
-    like_windows, like_stays = ("looks like times", WINDOWS), ("looks like times", SERVICE)
-    is_count = role == WINDOW and all(map(is_number, sample))
-    if _is_mostly(re.compile(r"\d|\[.*\d").match, sample):
-        is_amount = (seconds_in(name) or DAY) < DAY or _is_mostly(is_duration, sample)
-        names_end = not is_count and any(role_of(word) in WINDOW_ROLES for word in words_in(name))
-        if (
-            role == SERVICE
-            or _LIKE_STAYS.fullmatch(stem)
-            or (is_amount and not names_end and (is_count or not role))
-        ):
-            return like_stays if stated.has_times or WINDOWS not in stated.settled else None
-        if (role or is_amount) and not is_count and not (is_vague(name) and is_one_date(sample)):
-            return like_windows
+    if _is_mostly(_could_be_time, sample):
+        if _holds_stays(name, sample):
+            return _AS_STAYS if stated.has_times or WINDOWS not in stated.settled else None
+        if _is_named_as_window(name, sample):
+            return _AS_WINDOWS
         if has_clock(sample):
-            return like_windows if _could_be_planned(name, sample) else None
+            return _AS_WINDOWS if _could_be_planned(name, sample) else None
         if _is_mostly(_is_range_of_hours, sample) or sample[0].startswith("[["):
-            return like_windows
-        if _LIKE_TIMES.fullmatch(stem) or (seconds_in(name) and len(words) > 1):
-            return like_stays if stated.has_windows and not seconds_in(name) else like_windows
-    if len(words) > 1 and (
-        all(map(_WEEKDAY.fullmatch, words)) or (role == WINDOW and not is_count)
-    ):
-        return like_windows
-    if any(map(_IN_NOTE.search, sample)):
+            return _AS_WINDOWS
+        if seconds_in(name) and len(set(sample)) > 1:
+            return _AS_WINDOWS
+        if _LIKE_TIMES.fullmatch(stem_of(name)):
+            return _AS_STAYS if stated.has_windows and not seconds_in(name) else _AS_WINDOWS
+    return _as_times_in_words(name, sample, stated) or _as_unnamed_stays(name, sample, stated)
+
+
+def _could_be_time(cell: str) -> bool:
+    return bool(re.match(r"\d|\[.*\d", cell) or is_time(cell))
+
+
+def _is_count_of_slots(name: str, sample: list[str]) -> bool:
+    """Plain numbers under a name such as "hours" or "slot" are no windows."""
+    return role_of(name) == WINDOW and all(map(is_number, sample))
+
+
+def _is_amount_of_time(name: str, sample: list[str]) -> bool:
+    return (seconds_in(name) or DAY) < DAY or _is_mostly(is_duration, sample)
+
+
+def _holds_stays(name: str, sample: list[str]) -> bool:
+    if role_of(name) == SERVICE or _LIKE_STAYS.fullmatch(stem_of(name)):
+        return True
+    names_end = any(role_of(word) in WINDOW_ROLES for word in words_in(name))
+    has_other_role = (names_end or role_of(name)) and not _is_count_of_slots(name, sample)
+    return _is_amount_of_time(name, sample) and not has_other_role
+
+
+def _is_named_as_window(name: str, sample: list[str]) -> bool:
+    if _is_count_of_slots(name, sample) or (is_vague(name) and is_one_date(sample)):
+        return False
+    return role_of(name) is not None or _is_amount_of_time(name, sample)
+
+
+def _as_times_in_words(name: str, sample: list[str], stated: Stated) -> tuple[str, str] | None:
+    words = {cell.casefold() for cell in sample}
+    is_slot = role_of(name) == WINDOW and not _is_count_of_slots(name, sample)
+    if len(words) > 1 and (is_slot or all(map(_WEEKDAY.fullmatch, words))):
+        return _AS_WINDOWS
+    if any(map(_TIME_IN_NOTE.search, words)):
         return "mentions times of day", WINDOWS
-    is_known = is_no_coordinate(name) or is_id_name(name) or axis_of(name) or _COUNT.search(name)
-    if stated.has_windows and SERVICE not in stated.roles and not is_known and _are_stays(sample):
-        return "could be the time at each stop", SERVICE
+    if stated.has_times and any(map(_DURATION_IN_NOTE.search, words)):
+        return "mentions durations", SERVICE
+    # "Service" alone is as often the kind of delivery.
+    if stated.has_times and role_of(name) == SERVICE and stem_of(name) != "service":
+        return _PERHAPS_STAYS
     return None
+
+
+def _as_unnamed_stays(name: str, sample: list[str], stated: Stated) -> tuple[str, str] | None:
+    is_known = is_no_coordinate(name) or is_id_name(name) or axis_of(name) or _COUNT.search(name)
+    lacks_stays = stated.has_windows and SERVICE not in stated.roles
+    return _PERHAPS_STAYS if lacks_stays and not is_known and _are_stays(sample) else None
 
 
 def _is_mostly(fits_cell: Callable[[str], Any], sample: list[str]) -> bool:
@@ -198,11 +240,16 @@ def _is_range_of_hours(cell: str) -> bool:
 
 
 def _are_stays(sample: list[str]) -> bool:
-    """People state minutes in fives, and programs state them as seconds."""
+    """People state minutes in fives and hours in quarters. Measured minutes have a depot's 0."""
     values = np.array(list(map(lone_number, sample)))
-    unit = 1 if values.max() <= _LONGEST_STAY else 60
-    is_round = np.mean(values % (5 * unit) == 0) >= 0.75
-    return bool(is_round and values.min() >= 0 and 5 <= values.max() / unit <= _LONGEST_STAY)
+    if values.max() > _LONGEST_STAY:
+        minutes = values / 60
+    else:
+        minutes = 60 * values if values.max() < _SHORT_STAY and (values % 1).any() else values
+    is_round = np.mean(minutes % 5 == 0) >= 0.75
+    is_measured = minutes[0] == 0 and np.median(minutes) >= _SHORT_STAY
+    is_in_range = minutes.min() >= 0 and _SHORT_STAY <= minutes.max() <= _LONGEST_STAY
+    return bool(is_in_range and (is_round or is_measured))
 
 
 def _ranges(columns: Mapping[str, Sequence[str]]) -> set[str]:
