@@ -40,9 +40,11 @@ lot_sizing = runpy.run_path(str(Path(__file__).parents[1] / "models" / "lot_sizi
 ]
 
 
-def by_highs(path: Path, seconds: float) -> Run:
+def by_highs(path: Path, seconds: float, threads: int = 2) -> Run:
+    """Call it in a new thread, since HiGHS keeps its number of threads for each thread."""
     highs, trace = highspy.Highs(), []
-    for name, value in {"output_flag": False, "time_limit": float(seconds), "threads": 2}.items():
+    options = {"time_limit": float(seconds), "threads": threads, "parallel": "on"}
+    for name, value in {"output_flag": False, **options}.items():
         highs.setOptionValue(name, value)
     highs.readModel(str(path))
     started = time.perf_counter()
@@ -67,7 +69,7 @@ def _runs_on(model: Model) -> dict[str, Run]:
     with without_extra():
         runs = {_AUTO: by_auto(milp, SECONDS)}
     runs[_WITH_EXTRA] = by_auto(milp, SECONDS)
-    with ThreadPoolExecutor(1) as thread:  # HiGHS keeps its number of threads for each thread
+    with ThreadPoolExecutor(1) as thread:
         runs["HiGHS"] = thread.submit(by_highs, model.path, SECONDS).result()
     if cp_sat := by_peer("CP-SAT", model):
         runs["CP-SAT"] = cp_sat
@@ -208,6 +210,20 @@ def easy_milps(data: Path) -> Table:
     )
 
 
+def parallel_tree(data: Path) -> Table:
+    """What a second thread gives HiGHS on the easy models, where a proof is in reach."""
+    rows = []
+    with TemporaryDirectory() as folder:
+        for name, model in _easy_models().items():
+            model.writeMPS(path := f"{folder}/model.mps", with_objsense=True)
+            rows.append([name])
+            for threads in (1, 2):
+                with ThreadPoolExecutor(1) as thread:
+                    run = thread.submit(by_highs, Path(path), SECONDS, threads).result()
+                rows[-1].append(f"{run.seconds:.2f}")
+    return Table(["model", "one thread, s", "two threads, s"], rows)
+
+
 def _timed(function: Callable, total: list[float]) -> Callable:
     def timed(*arguments: object) -> object:
         started = time.thread_time()
@@ -277,5 +293,6 @@ def milp_overhead(data: Path) -> Table:
 SUITES = {
     "miplib": miplib,
     "easy-milps": easy_milps,
+    "parallel-tree": parallel_tree,
     "milp-overhead": milp_overhead,
 }

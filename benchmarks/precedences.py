@@ -10,11 +10,13 @@ import numpy as np
 
 import corridor_mip as cm
 from benchmarks.common import Table, optima, percent_gap
-from benchmarks.instances import load_kernels, pickups_and_deliveries, public
+from benchmarks.instances import load_kernels, pickups_and_deliveries, public, with_few_precedences
 from benchmarks.time_windows import excess
 from corridor_mip.tours.auto.jobs.annealing import Annealing
 from corridor_mip.tours.auto.jobs.beams import Beams
 from corridor_mip.tours.auto.jobs.proof import PrecedenceBound
+from corridor_mip.tours.heuristics import far_swaps
+from corridor_mip.tours.problem.route_problem import circuit_of
 
 SECONDS, REFERENCE_SECONDS, ABLATION_SECONDS = 10, 30, 3
 
@@ -116,8 +118,23 @@ def conditions_ablation(data: Path) -> Table:
     return Table(["", *sets], rows)
 
 
+def far_swaps_ablation(data: Path) -> Table:
+    """On asymmetric costs, how much longer the route is without them, in percent for each seed."""
+    load_kernels()
+    rows = []
+    for tsp, seconds in list(with_few_precedences(ABLATION_SECONDS))[3:]:
+        rows.append([len(circuit_of(tsp).precedences)])
+        for seed in (0, 1, 2):
+            length = cm.solve(tsp, time_limit=seconds, seed=seed).objective
+            with patch.object(far_swaps, "mend", lambda _, __, cycle, *rest: cycle):
+                without = cm.solve(tsp, time_limit=seconds, seed=seed).objective
+            rows[-1].append(f"{excess(without, length):+.2f}")
+    return Table(["precedences, road-like and then random", "seed 0", "1", "2"], rows)
+
+
 SUITES = {
     "precedence-gaps": precedence_gaps,
     "kept-conditions": kept_conditions,
     "conditions-ablation": conditions_ablation,
+    "far-swaps": far_swaps_ablation,
 }

@@ -8,6 +8,7 @@ import time
 from functools import partial
 from pathlib import Path
 from statistics import median
+from unittest.mock import patch
 
 import numpy as np
 
@@ -113,6 +114,18 @@ def _time_mtz(
     return table.rows[1]["seconds"], table.rows[-1]["seconds"], table.rows[-1]["is_exact"]
 
 
+def point_tree_ablation(data: Path) -> Table:
+    """The nearest-neighbour tour, with which every search on points begins."""
+    load_kernels()
+    rows = []
+    for size in (5000, 20_000, 80_000):
+        build = partial(nearest_neighbour, uniform(size))
+        with patch("corridor_mip.tours.heuristics.nearest_neighbour._FEWEST_INDEXED", size + 1):
+            scanning = best_seconds(build, 1)
+        rows.append([f"{size:,}", f"{best_seconds(build):.3f}", f"{scanning:.2f}"])
+    return Table(["points", "with the k-d tree (s)", "without (s)"], rows)
+
+
 def start_up(data: Path) -> Table:
     """Whole processes. Each is run with an empty kernel cache, and with a full one."""
     load_kernels()
@@ -179,4 +192,9 @@ def _timed_command(arguments: list, environment: dict) -> str:
     return f"{time.perf_counter() - started:.1f}" + ", proved" * (b"proved optimal" in run.stdout)
 
 
-SUITES = {"dp-step": dp_step, "mtz-step": mtz_step, "start-up": start_up}
+SUITES = {
+    "dp-step": dp_step,
+    "mtz-step": mtz_step,
+    "point-tree": point_tree_ablation,
+    "start-up": start_up,
+}

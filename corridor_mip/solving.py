@@ -73,7 +73,8 @@ def solve(
         method 60 s with a patience of 30.
     max_iterations
         Steps after which it ends. Under ``"auto"``, a spell of local search or a whole run of the
-        population counts as one too.
+        population counts as one too. This and the next three limits apply from the first solution
+        on, so give a `time_limit` too if that may be hard to find.
     patience
         Steps without a new best solution after which it ends.
     target
@@ -81,7 +82,8 @@ def solve(
     stop
         A function of the `SearchState`. The search ends when it returns true.
     seed
-        The same seed and `workers` with `max_iterations` give the same result. None is random.
+        The same seed and `workers` give the same result with `max_iterations` and no `time_limit`.
+        None is random.
     workers
         How many tasks ``"auto"`` runs at once. The default is one per core.
     executor
@@ -118,7 +120,7 @@ def solve(
         if limits.is_open_ended:
             limits = replace(limits, time_limit=family.default_seconds(problem))
     else:
-        run = _plain_loop(problem, family, method, corridor, reseed)
+        run = _loop_of_one_method(problem, family, method, corridor, reseed)
         if limits.is_open_ended:
             limits = replace(limits, time_limit=_DEFAULT_SECONDS, patience=_DEFAULT_PATIENCE)
 
@@ -181,7 +183,7 @@ def start_of(search: Search, family: Family | None, initial: Any) -> Any:
     return solution_in(initial)
 
 
-def _plain_loop(
+def _loop_of_one_method(
     problem: Any, family: Family | None, method: Any, corridor: Any, reseed: Any
 ) -> Callable[[Search], None]:
     """Fill in what was left at "auto", and return the loop with it."""

@@ -28,14 +28,14 @@ def is_refuted(bound: float, objective: float, sign: int = 1) -> bool:
     return True
 
 
-def survives_rounding(objective: float, cancelled: float, terms: int, is_whole: bool) -> bool:
+def survives_rounding(objective: float, cancelled: float, terms: int, is_integral: bool) -> bool:
     """Whether comparing sums of `terms` floats can prove `objective` best.
 
     `cancelled` is the most that gains and losses can cancel each other within one sum. A sum whose
     terms are far larger than itself has lost the digits that tell it from its rivals.
     """
     size = abs(objective) + 2 * cancelled
-    if is_whole and size < LARGEST_EXACT_INTEGER:
+    if is_integral and size < LARGEST_EXACT_INTEGER:
         return True
     if isinstance(objective, int) and size >= LARGEST_EXACT_INTEGER:
         return False  # an int promises every digit

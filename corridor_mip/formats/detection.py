@@ -55,8 +55,8 @@ def _knapsack_format(text: str, path: Path, first_lengths: list[int]) -> str | N
     if lengths[:2] != [1, 3] or (set(lengths[1:]) == {3} and len(lengths) >= values[0]):
         return None
     items, resources = values[1:3].tolist()
-    is_whole = min(items, resources) >= 1 and (items + 1) * (resources + 1) + 3 <= len(values)
-    return "orlib_knapsack" if is_whole else None
+    is_complete = min(items, resources) >= 1 and (items + 1) * (resources + 1) + 3 <= len(values)
+    return "orlib_knapsack" if is_complete else None
 
 
 def _is_tardiness(text: str, path: Path, lengths: list[int]) -> bool:

@@ -90,7 +90,7 @@ def solution_from(milp: MILP, values: Floats | None, deadline: Deadline) -> Floa
 def slack_of(milp: MILP, bound: float) -> float:
     """How far a solution may pass a true bound, by using the tolerance of the rows."""
     model = milp._model
-    if milp._has_whole_values:
+    if milp._has_integral_values:
         return 0.0
     dearest = np.abs(model.costs[~model.is_integer]).max(initial=0.0)
     return TOLERANCE * (abs(bound - model.offset) + float(dearest))

@@ -51,7 +51,7 @@ def jobs_from(durations: Any, weights: Any, due_dates: Any) -> Jobs:
     return jobs
 
 
-def has_whole_costs(jobs: Jobs, given: tuple[Any, ...]) -> bool:
+def has_integral_costs(jobs: Jobs, given: tuple[Any, ...]) -> bool:
     """Whether every order costs a whole number that float64 holds exactly."""
     end = jobs.durations.sum()
     worst = max(end, (jobs.weights * np.maximum(0, end - jobs.due_dates)).sum())

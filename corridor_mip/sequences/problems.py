@@ -113,14 +113,14 @@ class WeightedTardiness:
         self.size = len(self.durations)
         self._jobs = Labelled(self.size, labels_or_index(labels, durations), "job")
         self.labels = self._jobs.labels
-        self._is_whole = inputs.has_whole_costs(jobs, (durations, weights, due_dates))
+        self._is_integral = inputs.has_integral_costs(jobs, (durations, weights, due_dates))
 
     def objective(self, order: Any, /) -> float:
         """The total weighted tardiness of `order`: an int if the data are whole."""
         jobs = self._jobs_of(order)
         tardiness = np.maximum(0, self.durations[jobs].cumsum() - self.due_dates[jobs])
         costs = self.weights[jobs] * tardiness
-        return int(costs.sum()) if self._is_whole else math.fsum(costs.tolist())
+        return int(costs.sum()) if self._is_integral else math.fsum(costs.tolist())
 
     def check(self, order: Any, /) -> list[int]:
         """The `order` as a list. Raises `InputError` unless it holds each job once."""
@@ -169,7 +169,7 @@ class Latency:
         arrivals = list(accumulate(self.tsp.legs(route)))
         if arrivals and arrivals[-1] == math.inf:
             return math.inf
-        return sum(arrivals) if circuit_of(self.tsp).has_whole_costs else math.fsum(arrivals)
+        return sum(arrivals) if circuit_of(self.tsp).has_integral_costs else math.fsum(arrivals)
 
     def check(self, route: Any, /) -> list[int]:
         """The `route` as indices from the start. Raises `InputError` if it breaks a rule."""

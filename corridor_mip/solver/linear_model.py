@@ -92,7 +92,7 @@ class LinearModel:
     rows: Rows
 
     @property
-    def has_whole_costs(self) -> bool:
+    def has_integral_costs(self) -> bool:
         """Whether every solution's value is whole, but for the offset."""
         return bool(((self.costs == 0) | (self.is_integer & (self.costs % 1 == 0))).all())
 

@@ -31,10 +31,10 @@ class ModelSolver(ConditionedSolver):
         self,
         model: LinearModel,
         options: Options | None = None,
-        has_whole_optimum: bool = False,
+        has_integral_optimum: bool = False,
         exchange: Exchange | None = None,
     ) -> None:
-        super().__init__(conditioned(model), options, has_whole_optimum, exchange)
+        super().__init__(conditioned(model), options, has_integral_optimum, exchange)
         self._given = model
 
     def solve(self, deadline: Deadline, start: Floats | None = None) -> Answer:
@@ -123,7 +123,7 @@ class ModelSolver(ConditionedSolver):
     def _solver_of(
         self, model: LinearModel, options: Options | None, exchange: Exchange | None
     ) -> ConditionedSolver:
-        return ConditionedSolver(model, options, self._has_whole_optimum, exchange)
+        return ConditionedSolver(model, options, self._has_integral_optimum, exchange)
 
     def _with_added(self, model: LinearModel) -> LinearModel:
         return replace(model, rows=model.rows.followed_by(self._added))

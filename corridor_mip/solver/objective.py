@@ -32,11 +32,11 @@ class Objective:
     constant: float
     cheapest: Floats
     is_integer: Bools
-    is_whole: bool  # as the model states them. A shift can make costs whole that prove nothing
+    is_integral: bool  # as the model states them. A shift can make costs whole that prove nothing
 
     @cached_property
     def scale(self) -> float:
-        return cost_scale(self.costs, keep_whole=self.is_whole)
+        return cost_scale(self.costs, keep_integral=self.is_integral)
 
     def extra_costs(self, values: Floats) -> Floats:
         """What each variable costs more than at its cheapest bound, or else than at 0."""
@@ -79,7 +79,7 @@ def objective_of(model: LinearModel) -> Objective:
         costs[columns] -= shift
         taken.append(shift * rows.lower[row])
     cheapest = np.where(costs == 0, 0.0, np.where(costs > 0, model.lower, model.upper))
-    return Objective(costs, math.fsum(taken), cheapest, model.is_integer, model.has_whole_costs)
+    return Objective(costs, math.fsum(taken), cheapest, model.is_integer, model.has_integral_costs)
 
 
 def common_cost(costs: Floats) -> float:
@@ -89,9 +89,9 @@ def common_cost(costs: Floats) -> float:
     return smallest if smallest >= 0 or is_exact or smallest >= -2 * np.abs(costs).min() else 0.0
 
 
-def cost_scale(costs: Floats, keep_whole: bool = True) -> float:
+def cost_scale(costs: Floats, keep_integral: bool = True) -> float:
     """The power of two (so nothing is rounded) that brings `costs` into HiGHS's range."""
     largest = np.abs(costs).max(initial=0.0)
-    if not largest or (keep_whole and largest <= _LARGEST_WHOLE_COST and (costs % 1 == 0).all()):
+    if not largest or (keep_integral and largest <= _LARGEST_WHOLE_COST and (costs % 1 == 0).all()):
         return 1.0
     return 2.0 ** min(1000, round(math.log2(_TARGET_COST) - math.log2(largest)))

@@ -24,11 +24,13 @@ _ERROR_PER_COST, _ERROR_PER_SUM = 1e-12, 2.0**-46
 _OUR_ROUNDING = 8 * EPSILON
 
 
-def with_proofs(answer: Answer, model: LinearModel, objective: Objective, is_whole: bool) -> Answer:
+def with_proofs(
+    answer: Answer, model: LinearModel, objective: Objective, is_integral: bool
+) -> Answer:
     """What HiGHS's own answer proves, on the well-scaled `model` with the costs of `objective`."""
     if answer.status == "no solution found":
         return Answer("infeasible", bound=math.inf, nodes=answer.nodes)
-    bound = _trusted_bound(answer, model, objective, is_whole) + model.offset
+    bound = _trusted_bound(answer, model, objective, is_integral) + model.offset
     return replace(unscaled(answer, model, objective), bound=bound)
 
 
@@ -39,7 +41,7 @@ def unscaled(answer: Answer, model: LinearModel, objective: Objective) -> Answer
 
 
 def _trusted_bound(
-    answer: Answer, model: LinearModel, objective: Objective, is_whole: bool
+    answer: Answer, model: LinearModel, objective: Objective, is_integral: bool
 ) -> float:
     values = None if answer.values is None else model.rounded(answer.values)
     claimed = answer.estimate / objective.scale
@@ -51,15 +53,15 @@ def _trusted_bound(
     if not math.isfinite(bound):
         return -math.inf
     size += abs(objective.constant)
-    is_whole = is_whole and size < LARGEST_EXACT_INTEGER / 2
-    if is_whole and objective.constant % 1 == 0:
+    is_integral = is_integral and size < LARGEST_EXACT_INTEGER / 2
+    if is_integral and objective.constant % 1 == 0:
         # The constant is added last, so that it cannot round the error away.
         bound = math.ceil(bound) + objective.constant
     else:
         bound += objective.constant - _OUR_ROUNDING * size
-        bound = math.ceil(bound) if is_whole else bound
+        bound = math.ceil(bound) if is_integral else bound
     if values is not None and not objective.extra_costs(values).any():  # as cheap as can be
-        bound = max(bound, objective.least() - (0.0 if is_whole else _ERROR_PER_SUM * size))
+        bound = max(bound, objective.least() - (0.0 if is_integral else _ERROR_PER_SUM * size))
     return float(bound)
 
 
@@ -79,13 +81,15 @@ def _solver_error(
     return float(_PRUNING_ERROR / objective.scale + arithmetic + ignored.sum())
 
 
-def tolerance_at(model: LinearModel, objective: Objective, values: Floats, is_whole: bool) -> float:
+def tolerance_at(
+    model: LinearModel, objective: Objective, values: Floats, is_integral: bool
+) -> float:
     """How far a finished solve's bound may lie from the value of this solution, and prove it.
 
     It is a share of the part that solutions differ in. A cost that all of them pay is no excuse.
     """
     value = abs(model.value_at(values))
-    if is_whole:
+    if is_integral:
         is_exact = model.offset % 1 == 0 and value < LARGEST_EXACT_INTEGER
         return 0.0 if is_exact else 4 * _OUR_ROUNDING * value
     values = model.rounded(values)

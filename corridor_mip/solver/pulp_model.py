@@ -54,13 +54,13 @@ class Solver:
         self,
         problem: pulp.LpProblem,
         options: Options | None = None,
-        has_whole_optimum: bool = False,
+        has_integral_optimum: bool = False,
         deadline: Deadline | None = None,
     ) -> None:
         self.problem, self._sign = problem, _sign_of(problem)
         model, self._column = linear_model_of(problem, deadline)
         self.row_count = len(model.rows.lower)
-        self._solver = ModelSolver(model, options, has_whole_optimum)
+        self._solver = ModelSolver(model, options, has_integral_optimum)
 
     @property
     def variable_count(self) -> int:

@@ -28,7 +28,7 @@ class ConditionedSolver:
     """One `conditioned` model inside HiGHS. Rows can be added between solves; variables cannot.
 
     It gives no bound and no "infeasible" unless the model is well scaled, and so `is_trusted`.
-    `has_whole_optimum` promises that the best value is whole, though some variables are continuous.
+    `has_integral_optimum` promises an integral best value, though some variables are continuous.
     `exchange` hears of solutions and proved bounds during a solve, and may offer solutions.
     """
 
@@ -36,13 +36,13 @@ class ConditionedSolver:
         self,
         model: LinearModel,
         options: Options | None = None,
-        has_whole_optimum: bool = False,
+        has_integral_optimum: bool = False,
         exchange: Exchange | None = None,
     ) -> None:
         self._exchange = exchange
-        self.model, self._has_whole_optimum = model, has_whole_optimum
+        self.model, self._has_integral_optimum = model, has_integral_optimum
         self._options, self._objective = options, objective_of(model)
-        self._is_whole = has_whole_optimum or model.has_whole_costs
+        self._is_integral = has_integral_optimum or model.has_integral_costs
         self.is_trusted = is_well_scaled(model)
         self._added: list[Rows] = []
         costs, self._loaded_objective = (
@@ -90,8 +90,8 @@ class ConditionedSolver:
         model, scale, values = self.model, self._objective.scale, relaxed.values
         if relaxed.reduced_costs is None or values is None or not self.is_trusted:
             return self.solve(deadline, start)
-        is_whole = np.abs(values - model.rounded(values)) < 1e-9
-        if is_whole.all() and relaxed.proves(model.value_at(values)):
+        is_integral = np.abs(values - model.rounded(values)) < 1e-9
+        if is_integral.all() and relaxed.proves(model.value_at(values)):
             return self._with_markers_apart(relaxed, deadline)
         is_at_bound = model.is_integer & ((values == model.lower) | (values == model.upper))
         penalties = np.abs(relaxed.reduced_costs) * is_at_bound
@@ -139,7 +139,7 @@ class ConditionedSolver:
 
     def _weighed(self, answer: Answer, model: LinearModel, objective: Objective) -> Answer:
         if self.is_trusted:
-            answer = with_proofs(answer, model, objective, self._is_whole)
+            answer = with_proofs(answer, model, objective, self._is_integral)
         else:
             answer = unscaled(answer, model, objective)
         return self._with_tolerance(answer, model)
@@ -147,7 +147,7 @@ class ConditionedSolver:
     def _with_tolerance(self, answer: Answer, model: LinearModel) -> Answer:
         if answer.status != "optimal" or answer.values is None:
             return replace(answer, tolerance=0.0)
-        tolerance = tolerance_at(model, self._objective, answer.values, self._is_whole)
+        tolerance = tolerance_at(model, self._objective, answer.values, self._is_integral)
         return replace(answer, tolerance=tolerance)
 
     def _finer(self, values: Floats, present: Objective, gain: float) -> Objective | None:
@@ -161,7 +161,7 @@ class ConditionedSolver:
 
         One run pays as few markers as it can. Another pays those of the best solution so far.
         """
-        if best.values is None or (self._is_whole and best.proves(self._value(best))):
+        if best.values is None or (self._is_integral and best.proves(self._value(best))):
             return best
         objective, sizes = self._objective, np.abs(self.model.costs)
         ordinary = _largest_below_markers(sizes)

@@ -23,6 +23,10 @@ _MOST_WHOLE = 1400  # cities that branch-and-cut searches without a corridor, un
 _TINY, _TINY_WITH_RULES, _TINY_DAY = 17, 14, 10
 # Up to this size a proof nearly always ends the search early, and deserves the time if not.
 _PROVABLE, _PROOF_SECONDS = 120, 8.0
+# With no limit given: the least seconds, and the cities that earn one more. Breeding is quickest,
+# annealing checks the rules at each move, and the user's rows need a MIP for each step.
+_TIME_FOR_PLAIN_ROUTE, _TIME_WITH_RULES, _TIME_WITH_OWN_ROWS = (2.0, 200), (2.0, 50), (10.0, 5)
+_MOST_SECONDS = 60.0
 
 
 def _methods(tsp: RouteProblem, corridor: Any) -> tuple[str, ...]:
@@ -48,8 +52,10 @@ def _methods(tsp: RouteProblem, corridor: Any) -> tuple[str, ...]:
 
 def _corridor(tsp: RouteProblem, method: str, width: int | None) -> TourCorridor:
     if method == "branch-and-cut":
-        is_whole = width is None and tsp.size <= _MOST_WHOLE
-        return None if is_whole else ArcCorridor(_DEFAULT_WIDTH if width is None else width)
+        needs_no_corridor = width is None and tsp.size <= _MOST_WHOLE
+        return (
+            None if needs_no_corridor else ArcCorridor(_DEFAULT_WIDTH if width is None else width)
+        )
     return PositionCorridor(_DEFAULT_WIDTH if width is None else width)
 
 
@@ -100,11 +106,16 @@ def _most_tiny(circuit: Circuit) -> int:
 
 
 def _default_seconds(tsp: RouteProblem) -> float:
+    circuit = circuit_of(tsp)
     if tsp.constraints is not None:
-        return min(60.0, 10.0 + tsp.size / 5)
-    if circuit_of(tsp).has_precedences_or_times or circuit_of(tsp).day is not None:
-        return min(60.0, 2.0 + tsp.size / 50)
-    return _PROOF_SECONDS if tsp.size <= _PROVABLE else min(60.0, 2.0 + tsp.size / 200)
+        seconds, cities_per_second = _TIME_WITH_OWN_ROWS
+    elif circuit.has_precedences_or_times or circuit.day is not None:
+        seconds, cities_per_second = _TIME_WITH_RULES
+    elif tsp.size <= _PROVABLE:
+        return _PROOF_SECONDS
+    else:
+        seconds, cities_per_second = _TIME_FOR_PLAIN_ROUTE
+    return min(_MOST_SECONDS, seconds + tsp.size / cities_per_second)
 
 
 FAMILY = Family(

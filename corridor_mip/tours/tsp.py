@@ -143,7 +143,7 @@ class TSP(RouteProblem):
             breaks=breaks,
         )
         costs = plain_costs(MATRIX, UNROUNDED, table)
-        super().__init__(costs, inputs.has_whole_costs(table), **options)
+        super().__init__(costs, inputs.has_integral_costs(table), **options)
         traps.doubt_matrix(table)
         traps.doubt_indices(self._cities, options)
         time_traps.doubt_units(self, options)
@@ -180,8 +180,8 @@ class TSP(RouteProblem):
         tsp.coordinates = coordinates.view()
         tsp.coordinates.flags.writeable = False
         longest_tour = np.ptp(coordinates, axis=0).sum() * len(coordinates)
-        is_whole = costs.rounding != UNROUNDED and bool(longest_tour < LARGEST_EXACT_INTEGER)
-        tsp._set_up(costs, is_whole, **options)
+        is_integral = costs.rounding != UNROUNDED and bool(longest_tour < LARGEST_EXACT_INTEGER)
+        tsp._set_up(costs, is_integral, **options)
         traps.doubt_points(coordinates, tsp.metric)
         if metric is None and not is_geographic:
             traps.doubt_plane(coordinates)

@@ -20,7 +20,8 @@ class Budget:
     """`seconds` from now on, and never past `last_deadline`.
 
     A *counted* budget belongs to a repeatable search. Its `deadline` is only the last one, and it
-    runs out as work is booked. So a task must heed both that deadline and a `limit` or `allows`.
+    runs out as work is booked. So a task must heed that deadline, and also a `limit` or `allows`
+    unless its work is bounded anyway.
     """
 
     def __init__(self, last_deadline: Deadline, seconds: float, is_counted: bool) -> None:

@@ -238,8 +238,8 @@ class _Reader:
             raise parts.semi_continuous(words[0])
         if kind not in _BOUNDS_WITH_VALUE + _BOUNDS_WITHOUT_VALUE:
             raise InputError(f"{fields[0]!r:.40} is neither a kind of bound nor a section")
-        is_whole = len(words) == 2 or (len(words) == 1 and not needs_value)
-        if not is_whole or not (has_set or words[0] in known):
+        is_complete = len(words) == 2 or (len(words) == 1 and not needs_value)
+        if not is_complete or not (has_set or words[0] in known):
             raise self._malformed(fields, "a kind, a set's name, a variable and its bound")
         return words[0], _number(words[1]) if words[1:] else 0.0
 

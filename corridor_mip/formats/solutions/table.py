@@ -39,8 +39,8 @@ def numbers(values: Any) -> list[Any]:
     if array.dtype.kind != "f":
         return array.tolist()
     known = array[np.isfinite(array)]
-    is_whole = (known == np.floor(known)).all() and (np.abs(known) < LARGEST_EXACT_INTEGER).all()
-    values = [int(each) if is_whole and each.is_integer() else each for each in array.tolist()]
+    is_integral = (known == np.floor(known)).all() and (np.abs(known) < LARGEST_EXACT_INTEGER).all()
+    values = [int(each) if is_integral and each.is_integer() else each for each in array.tolist()]
     return [None if math.isnan(each) else each for each in values]
 
 

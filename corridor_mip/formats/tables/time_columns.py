@@ -107,8 +107,8 @@ def _named(table: Table, sample: list[list[str]], request: TimeRequest) -> Roles
         if name is not None:
             at = table.find(name)
             has_ranges = holds(WINDOW, sample[at]) and not holds(OPENS, sample[at])
-            is_whole = role not in AMOUNTS and (len(request.window_columns) == 1 or has_ranges)
-            found.setdefault(WINDOW if is_whole else role, []).append(at)
+            has_both_ends = role not in AMOUNTS and (len(request.window_columns) == 1 or has_ranges)
+            found.setdefault(WINDOW if has_both_ends else role, []).append(at)
     if len(request.window_columns) > 2 and len(found.get(OPENS, ())) != len(found.get(CLOSES, ())):
         raise InputError(
             "time_windows= must name two columns for each window, or one for both ends"

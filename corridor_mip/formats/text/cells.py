@@ -72,10 +72,10 @@ def trimmed(cells: list[str]) -> list[str]:
 
 def decimal_mark(rows: Iterable[Sequence[str]], delimiter: str) -> str:
     """The decimal mark of some cells. The first number that can be read only one way decides."""
-    unclear, has_whole_numbers, has_exact = None, False, False
+    unclear, has_integral_numbers, has_exact = None, False, False
     for cells in rows:
         text = "".join(cells)
-        if "." not in text and "," not in text and has_whole_numbers:
+        if "." not in text and "," not in text and has_integral_numbers:
             continue
         for written in cells:
             cell = written.strip()
@@ -84,18 +84,18 @@ def decimal_mark(rows: Iterable[Sequence[str]], delimiter: str) -> str:
             elif _EITHER_WAY.fullmatch(cell):
                 unclear = cell if unclear is None or "," in cell else unclear
             elif "." not in cell and "," not in cell:
-                has_whole_numbers = has_whole_numbers or 0 < abs(number(cell)) < math.inf
+                has_integral_numbers = has_integral_numbers or 0 < abs(number(cell)) < math.inf
             elif is_number(cell):
                 return "," if math.isnan(number(cell, ".")) else "."
     if unclear is None or has_exact:
         return "."
     # Semicolons go with decimal commas. Whole numbers beside 1.234 hint at grouped thousands.
-    is_open = has_whole_numbers if delimiter == ";" else "," in unclear
+    is_open = has_integral_numbers if delimiter == ";" else "," in unclear
     if is_open:
         raise InputError(
             f"{unclear!r} may be a decimal or have grouped thousands: "
             'name the decimal mark with decimal="." or decimal=","'
         )
-    if has_whole_numbers and delimiter == "\t":
+    if has_integral_numbers and delimiter == "\t":
         doubt(f'{unclear!r} was read as a decimal; if it means thousands, pass decimal=","')
     return "," if "," in unclear else "."

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from corridor_mip.core import clock
 from corridor_mip.core.arrays import Floats
 from corridor_mip.core.results import Step
 from corridor_mip.core.search import Search
@@ -36,14 +35,9 @@ class Incumbent:
         self.milp: MILP = search.problem
         self.values: Floats | None = None
         self.cost, self.bound = math.inf, -math.inf
-        self._found_at = clock.now()
         self.others: list[Floats] = []
         self.nearest: Floats | None = None
         self._fewest_broken, self.until_found = math.inf, search.deadline.within(None)
-
-    @property
-    def seconds_without_gain(self) -> float:
-        return clock.now() - self._found_at
 
     def take(self, values: Floats | None, source: str, is_step: bool = True) -> float | None:
         """Return what these values gain, or None if they are no solution."""
@@ -56,7 +50,6 @@ class Incumbent:
             self._note_if_nearest(values)
         if gain:
             assert values is not None
-            self._found_at = clock.now()
             solution = milp._solution_of(values)
             if search.history:
                 search.record_step(Step(solution, milp.objective(solution)), source)
@@ -83,7 +76,7 @@ class Incumbent:
 
     def take_bound(self, bound: float) -> None:
         if math.isfinite(bound) and bound > self.bound:
-            bound = self.bound = math.ceil(bound) if self.milp._has_whole_values else bound
+            bound = self.bound = math.ceil(bound) if self.milp._has_integral_values else bound
             self._search.record_bound(self.milp._in_own_terms(bound - slack_of(self.milp, bound)))
 
     def record_proof(self) -> None:

@@ -51,12 +51,12 @@ def _run_jobs(
         relaxation = heuristics.Relaxation(context)  # PDHG, whose values guide the others
         steps = corridors.one_job_per_neighbourhood(context)
         drawn = [  # in the order in which they are first tried: those that most often gain first
-            *steps[:3],
+            *map(steps.pop, ["groups", "against-lp", "along-solution"]),
             heuristics.Dive(relaxation),
             heuristics.OneVariableMoves(context),
             heuristics.CpSatOnWholeModel(context),
             heuristics.Restart(first),
-            *steps[3:],
+            *steps.values(),
         ]
 
         def is_settled() -> bool:

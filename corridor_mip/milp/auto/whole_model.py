@@ -64,13 +64,16 @@ class WholeModel:
         incumbent.take_bound(answer.bound)
         if ends_try:
             self._last = answer
-            if is_proved(milp, answer, incumbent.cost):
-                self.has_finished = True
-            elif not self.mend_scaling():
-                self.has_finished = self.options is STRICT  # else one strict try is left
-                self.options = STRICT
+            self.has_finished = is_proved(milp, answer, incumbent.cost) or not self._try_again()
             self.review()
         return gain or 0.0
+
+    def _try_again(self) -> bool:
+        """Set up the next try. False if the last one was the strict one."""
+        if self.mend_scaling():
+            return True
+        was_strict, self.options = self.options is STRICT, STRICT
+        return not was_strict
 
     def review(self) -> None:
         """A solution from another job may meet HiGHS's last bound, or show the model unbounded."""

@@ -27,7 +27,7 @@ _BY_CORES = f"{_NO_LP} optimize_with_core:true"
 
 @dataclass(frozen=True)
 class Settings:
-    mostly_whole: float = 0.9  # of the continuous variables in use; with fewer it finds nothing
+    mostly_integral: float = 0.9  # of the continuous variables in use; with fewer it finds nothing
     # Each run has these seconds and the model's own, since it begins with a presolve.
     first_seconds: float = 0.5
     improving_seconds: float = 1.0
@@ -41,18 +41,18 @@ SETTINGS = Settings()
 def suits_cp_sat(model: SparseModel, values: Floats) -> bool:
     """CP-SAT makes all variables whole, which does little harm if they mostly are."""
     in_use = values[~model.is_integer & (np.abs(values) > TOLERANCE)]
-    is_whole = np.abs(in_use - np.round(in_use)) <= TOLERANCE
-    return bool(is_whole.sum() >= SETTINGS.mostly_whole * len(in_use))
+    is_integral = np.abs(in_use - np.round(in_use)) <= TOLERANCE
+    return bool(is_integral.sum() >= SETTINGS.mostly_integral * len(in_use))
 
 
-def from_cp_sat(cp_sat: CpSat, model: SparseModel, whole: Budget, seed: int) -> Attempts:
+def from_cp_sat(cp_sat: CpSat, model: SparseModel, overall: Budget, seed: int) -> Attempts:
     """Two kinds of search for a first solution take turns, each twice as long as the last."""
     for number in count():
-        if not cp_sat.can_answer(whole.last_deadline):
+        if not cp_sat.can_answer(overall.last_deadline):
             return
         parameters = f"{(_QUICK, _RESTARTING)[number % 2]} stop_after_first_solution:true"
         length = 2 ** min(number, SETTINGS.most_doublings)
-        budget = whole.lasting(length * (SETTINGS.first_seconds + seconds_for(model, whole)))
+        budget = overall.lasting(length * (SETTINGS.first_seconds + seconds_for(model, overall)))
         found = _on_whole_model(cp_sat, model, None, budget, parameters, seed + number)
         if found.values is None and found.is_finished:
             return  # its grid holds no solution
@@ -60,11 +60,11 @@ def from_cp_sat(cp_sat: CpSat, model: SparseModel, whole: Budget, seed: int) -> 
 
 
 def improve_by_cp_sat(
-    cp_sat: CpSat, model: SparseModel, start: Floats, whole: Budget, number: int, seed: int
+    cp_sat: CpSat, model: SparseModel, start: Floats, overall: Budget, number: int, seed: int
 ) -> Floats | None:
     """`number` counts the earlier runs. Later ones are longer, since CP-SAT learns as it goes."""
-    budget = whole.lasting(
-        (1 + SETTINGS.growth * number) * (SETTINGS.improving_seconds + seconds_for(model, whole))
+    budget = overall.lasting(
+        (1 + SETTINGS.growth * number) * (SETTINGS.improving_seconds + seconds_for(model, overall))
     )
     parameters = (_QUICK, _RESTARTING, _QUICK, _BY_CORES)[number % 4]
     return _on_whole_model(cp_sat, model, start, budget, parameters, seed).values

@@ -2,7 +2,7 @@
 
 Each function yields after every piece of work, so that a search can do other work in between. It
 yields a point, which may still break rows, or None if it has come no nearer to a solution. Each
-takes parts of the `whole` budget, which is that of the search.
+takes parts of the `overall` budget, which is that of the search.
 """
 
 import math
@@ -60,51 +60,52 @@ class Settings:
 SETTINGS = Settings()
 
 
-def from_start(model: SparseModel, given: Floats, whole: Budget, seed: int) -> Attempts:
+def from_start(model: SparseModel, given: Floats, overall: Budget, seed: int) -> Attempts:
     """Keep what is given of the integer variables if that can be done, and else stay near it."""
     is_known = model.is_integer & ~np.isnan(given)
     wanted = np.where(np.isnan(given), nearest_to_zero(model), given)
     wanted = np.where(model.is_integer, np.round(wanted), wanted).clip(model.lower, model.upper)
     rest = restricted(model, ~is_known, wanted)[0]
     found = solve_quickly(
-        rest, None, whole.lasting(SETTINGS.repair_seconds + seconds_for(model, whole)), seed
+        rest, None, overall.lasting(SETTINGS.repair_seconds + seconds_for(model, overall)), seed
     ).values
     if found is not None:
         wanted[~is_known] = found
     repair = Repair(model, wanted, seed)
     if repair.violated and found is None:
         domains, integers = Domains(model), np.flatnonzero(model.is_integer)
-        domains.fix(integers[np.argsort(~is_known[integers], kind="stable")], wanted, whole)
+        domains.fix(integers[np.argsort(~is_known[integers], kind="stable")], wanted, overall)
         repair = Repair(model, wanted.clip(*domains.bounds), seed)
     for _ in range(SETTINGS.repairs_of_a_start):
-        repair.run(whole.lasting(SETTINGS.repair_seconds))
+        repair.run(overall.lasting(SETTINGS.repair_seconds))
         yield repair.point
         if not repair.violated:
             return
 
 
-def from_nothing(model: SparseModel, whole: Budget, seed: int) -> Attempts:
+def from_nothing(model: SparseModel, overall: Budget, seed: int) -> Attempts:
     """Presolve makes a solution much easier to find, but takes time. So it is tried second."""
     rng = np.random.default_rng(seed)
-    yield _before_presolve(model, whole, seed)
+    yield _before_presolve(model, overall, seed)
     presolved = Presolved(
-        linear_model_from(model), whole.lasting(SETTINGS.presolve_seconds).deadline
+        linear_model_from(model), overall.lasting(SETTINGS.presolve_seconds).deadline
     )
     if presolved.model is not None and not len(presolved.model.costs):
         yield presolved.restored(np.zeros(0))
         return
     small = model if presolved.model is None else sparse_model_of(presolved.model)
     fewest = math.inf
-    for repair in _rounds(Round(small, whole, rng)):
+    for repair in _rounds(Round(small, overall, rng)):
         is_news, fewest = repair.violated <= fewest, min(fewest, repair.violated)
         yield presolved.restored(repair.point) if is_news else None
 
 
-def _before_presolve(model: SparseModel, whole: Budget, seed: int) -> Floats:
+def _before_presolve(model: SparseModel, overall: Budget, seed: int) -> Floats:
     search = LocalSearch(model, nearest_to_zero(model), seed)
     search.run(
-        whole.lasting(
-            SETTINGS.first_search_seconds + SETTINGS.first_search_share * seconds_for(model, whole)
+        overall.lasting(
+            SETTINGS.first_search_seconds
+            + SETTINGS.first_search_share * seconds_for(model, overall)
         )
     )
     return search.best
@@ -115,14 +116,14 @@ class Round:
     """What the constructions share. Each round has more `seconds` than the last."""
 
     model: SparseModel
-    whole: Budget
+    overall: Budget
     rng: np.random.Generator
     number: int = 0
     has_propagated: bool = False
 
     @property
     def seconds(self) -> float:
-        return seconds_for(self.model, self.whole) * (1 + SETTINGS.growth * self.number)
+        return seconds_for(self.model, self.overall) * (1 + SETTINGS.growth * self.number)
 
     @cached_property
     def lp(self) -> PDHG:
@@ -132,7 +133,7 @@ class Round:
         return int(self.rng.integers(2**31))
 
     def repaired(self, point: Floats) -> Repair:
-        return briefly_repaired(self.model, point, self.whole.lasting(self.seconds), self.seed())
+        return briefly_repaired(self.model, point, self.overall.lasting(self.seconds), self.seed())
 
 
 def _rounds(now: Round) -> Iterator[Repair]:
@@ -146,7 +147,7 @@ def _rounds(now: Round) -> Iterator[Repair]:
         construct, nearest = min(tries, key=lambda each: each[1].violated)
         patience = SETTINGS.repair_patience * (1 + now.number)
         while patience and nearest.violated:
-            nearest.run(now.whole.lasting(SETTINGS.repair_seconds))
+            nearest.run(now.overall.lasting(SETTINGS.repair_seconds))
             yield nearest
             if not nearest.is_gaining:
                 patience -= 1
@@ -160,7 +161,7 @@ def _by_propagation(now: Round) -> Iterator[Repair]:
     """Propagation alone may miss a conflict among continuous variables, so it tries again."""
     model = now.model
     for _ in range(SETTINGS.propagations):
-        budget = now.whole.lasting(SETTINGS.propagation_share * now.seconds)
+        budget = now.overall.lasting(SETTINGS.propagation_share * now.seconds)
         is_shuffled, prefers_upper = (now.rng.random(2) < 0.5) & now.has_propagated
         is_raised = prefers_upper & model.is_integer & np.isfinite(model.upper)
         wanted = np.where(is_raised, model.upper, nearest_to_zero(model))
@@ -177,16 +178,18 @@ def _by_local_search(now: Round) -> Iterator[Repair]:
     fewest = math.inf
     while 0 < search.violated <= SETTINGS.search_progress * fewest:
         fewest = search.violated
-        search.run(now.whole.lasting(SETTINGS.search_seconds + SETTINGS.search_share * now.seconds))
+        search.run(
+            now.overall.lasting(SETTINGS.search_seconds + SETTINGS.search_share * now.seconds)
+        )
     yield Repair(now.model, search.best, now.seed())
 
 
 def _by_rounding(now: Round) -> Iterator[Repair]:
-    now.lp.improve(now.whole.lasting(now.seconds))
+    now.lp.improve(now.overall.lasting(now.seconds))
     point = rounding_of(
         now.model,
         now.lp.estimate.values,
-        now.whole.lasting(SETTINGS.rounding_share * now.seconds),
+        now.overall.lasting(SETTINGS.rounding_share * now.seconds),
         now.rng,
     )
     if point is not None:

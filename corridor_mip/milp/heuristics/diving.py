@@ -12,7 +12,7 @@ from corridor_mip.milp.heuristics.repair import briefly_repaired
 from corridor_mip.milp.problem.sparse_model import SparseModel, cost_of, restricted, sparse_model_of
 from corridor_mip.workers.budget import Budget
 
-NEARLY_WHOLE = 0.005  # nearer than this to a whole number, a value of PDHG counts as that
+NEARLY_INTEGRAL = 0.005  # nearer than this to a whole number, a value of PDHG counts as that
 
 
 @dataclass(frozen=True)
@@ -56,8 +56,8 @@ def dive(
         lower, upper = domains.bounds
         values = lp.values.clip(lower, upper)
         is_open = model.is_integer & (lower < upper)
-        fractions = values - np.floor(values + NEARLY_WHOLE)
-        is_fractional = is_open & (fractions > NEARLY_WHOLE)
+        fractions = values - np.floor(values + NEARLY_INTEGRAL)
+        is_fractional = is_open & (fractions > NEARLY_INTEGRAL)
         if not left or not is_fractional.any() or budget.is_spent:
             break
         candidates = np.flatnonzero(is_fractional)
@@ -66,7 +66,7 @@ def dive(
         order = candidates[np.argsort(-scores)]
         mass = np.minimum(fractions, 1)[order].cumsum()
         chosen = order[: 1 + np.searchsorted(mass, mass[-1] * min(1.0, 2 / (left + 1)))]
-        settled = np.flatnonzero(is_open & ~is_fractional & (values > lower + NEARLY_WHOLE))
+        settled = np.flatnonzero(is_open & ~is_fractional & (values > lower + NEARLY_INTEGRAL))
         wanted = np.where(
             is_fractional & (can_rise | (upper - lower == 1)), np.ceil(values), values
         )

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from corridor_mip.core.arrays import Floats
-from corridor_mip.milp.heuristics.diving import NEARLY_WHOLE
+from corridor_mip.milp.heuristics.diving import NEARLY_INTEGRAL
 from corridor_mip.milp.problem.sparse_model import SparseModel, restricted
 from corridor_mip.solver.direct import DivingLP, Presolved
 from corridor_mip.solver.linear_model import LinearModel
@@ -38,7 +38,7 @@ def rounding_of(
 ) -> Floats | None:
     """The point breaks only rows in which all variables were whole already."""
     values = np.round(relaxed)
-    is_free = ~model.is_integer | (np.abs(relaxed - values) > NEARLY_WHOLE)
+    is_free = ~model.is_integer | (np.abs(relaxed - values) > NEARLY_INTEGRAL)
     presolved = Presolved(restricted(model, is_free, values)[0], budget.deadline)
     if presolved.model is None or (found := _solution_of(presolved.model, budget, rng)) is None:
         return None

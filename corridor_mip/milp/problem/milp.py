@@ -110,14 +110,16 @@ class MILP:
         return not self._conditioned.is_integer.any()
 
     @cached_property
-    def _has_whole_values(self) -> bool:
-        return self._model.has_whole_costs and self._model.offset % 1 == 0
+    def _has_integral_values(self) -> bool:
+        return self._model.has_integral_costs and self._model.offset % 1 == 0
 
     def _in_own_terms(self, cost: float) -> float:
         """A value of the model to minimise, in the user's sense, and as an int if all are."""
         value = (-cost if self.maximize else cost) + 0.0
-        is_whole = self._has_whole_values and abs(value) < LARGEST_EXACT_INTEGER and value % 1 == 0
-        return int(value) if is_whole else value
+        is_integral = (
+            self._has_integral_values and abs(value) < LARGEST_EXACT_INTEGER and value % 1 == 0
+        )
+        return int(value) if is_integral else value
 
     def _solution_of(self, values: Floats) -> Solution:
         """For the search's own values, whose value is worked out here, while they are an array."""
@@ -133,10 +135,10 @@ class MILP:
 
     def _dict_of(self, values: Floats) -> Solution:
         whole = np.round(values)
-        is_whole = self._model.is_integer & (np.abs(values - whole) <= TOLERANCE)
-        is_whole &= np.abs(whole) < LARGEST_EXACT_INTEGER
+        is_integral = self._model.is_integer & (np.abs(values - whole) <= TOLERANCE)
+        is_integral &= np.abs(whole) < LARGEST_EXACT_INTEGER
         entries = values.astype(object)
-        entries[is_whole] = whole[is_whole].astype(np.int64)
+        entries[is_integral] = whole[is_integral].astype(np.int64)
         return dict(zip(self.variables, entries.tolist(), strict=True))
 
     def _values_of(self, solution: Any, is_partial: bool = False) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 from corridor_mip.core import clock
 from corridor_mip.core.arrays import Floats
 from corridor_mip.core.clock import Deadline
-from corridor_mip.stages.engine.inputs import are_whole
+from corridor_mip.stages.engine.inputs import are_integral
 from corridor_mip.stages.problems.knapsack import Packing
 
 _ROUNDING = 1e-13  # relative; the most by which a bound's own arithmetic is taken to be off
@@ -68,14 +68,14 @@ def cardinality_bound(items: Packing, objective: float) -> float:
 
 def value_to_beat(items: Packing, objective: float) -> float:
     """A bound has to reach this to leave room for a solution better than `objective`."""
-    if are_whole(items._item_values):
+    if are_integral(items._item_values):
         return (objective + 1) * (1 - _ROUNDING)
     return objective * (1 + _ROUNDING)
 
 
 def rounded_bound(items: Packing, bound: float) -> float:
     bound *= 1 + _ROUNDING
-    return math.floor(bound) if are_whole(items._item_values) and bound < math.inf else bound
+    return math.floor(bound) if are_integral(items._item_values) and bound < math.inf else bound
 
 
 def _fill(values: Floats, weights: np.ndarray, capacity: float) -> Fill:

@@ -103,8 +103,8 @@ def states_to_search(
     if corridor is None:
         return everything, True
     grid = corridor._grid(problem, incumbent).within(everything.lower, everything.upper)
-    is_whole = all(map(np.array_equal, grid, everything))
-    return grid, is_whole
+    is_whole_space = all(map(np.array_equal, grid, everything))
+    return grid, is_whole_space
 
 
 def _frozen(numbers: Any) -> Any:

@@ -58,12 +58,12 @@ def search(
 ) -> Step:
     """The best solution in the corridor. The incumbent stays unless it is beaten."""
     incumbent = problem._feasible(incumbent, "the incumbent")
-    grid, is_whole = states_to_search(problem, corridor, incumbent)
+    grid, is_whole_space = states_to_search(problem, corridor, incumbent)
     outcome = sweep(problem, grid, deadline, memory_limit=memory_limit, move_limit=move_limit)
     solution, objective = best_of(problem, incumbent, [outcome.plan])
     is_exact = outcome.proves(objective, problem.stages)
     stats = {"states": outcome.states}
-    return Step(solution, objective, is_exact, is_optimal=is_exact and is_whole, stats=stats)
+    return Step(solution, objective, is_exact, is_optimal=is_exact and is_whole_space, stats=stats)
 
 
 def best_of(problem: Staged, incumbent: Any, plans: list[Ints | None]) -> tuple[Any, float]:

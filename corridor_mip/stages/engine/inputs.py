@@ -86,7 +86,7 @@ def returned_values(values: Any, name: str, rows: int, forbidden: float = -np.in
     return array if array.ndim else np.full(rows, array)
 
 
-def are_whole(numbers: Floats) -> bool:
+def are_integral(numbers: Floats) -> bool:
     return bool((numbers == np.floor(numbers)).all())
 
 

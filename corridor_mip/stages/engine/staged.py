@@ -17,7 +17,7 @@ from corridor_mip.core.errors import InfeasibleError, InputError
 from corridor_mip.core.protocols import sign_of
 from corridor_mip.core.results import solution_in
 from corridor_mip.stages.engine.grids import Grid, box
-from corridor_mip.stages.engine.inputs import are_whole, whole
+from corridor_mip.stages.engine.inputs import are_integral, whole
 
 
 class Staged(ABC):
@@ -52,7 +52,7 @@ class Staged(ABC):
         if self._violation(path, plan) is not None:
             return sign_of(self) * math.inf
         terms = self._terms(path, plan)
-        if np.isfinite(terms).all() and are_whole(terms):
+        if np.isfinite(terms).all() and are_integral(terms):
             return sum(map(int, terms.tolist()))
         return math.fsum(terms.tolist())
 

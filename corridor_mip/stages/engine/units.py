@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from corridor_mip.core.arrays import Floats, Ints
-from corridor_mip.stages.engine.inputs import UNBOUNDED, are_whole
+from corridor_mip.stages.engine.inputs import UNBOUNDED, are_integral
 
 _MOST_DECIMALS = 15
 _DECIMAL_BITS = 50  # up to here a float tells which decimal was meant
@@ -25,7 +25,7 @@ def whole_units(amounts: Floats, limits: Floats, largest_sum: float) -> Units:
     Decimals are taken at their word, so 0.1 + 0.2 fits 0.3. Other numbers get a unit of 2**-59 of
     `largest_sum`, which is finer than the rounding of a float addition.
     """
-    if are_whole(amounts) and are_whole(limits):
+    if are_integral(amounts) and are_integral(limits):
         return Units(amounts.astype(np.int64), limits.astype(np.int64), 1.0)
     numbers = np.concatenate([amounts, limits])
     for decimals in range(1, _MOST_DECIMALS + 1):

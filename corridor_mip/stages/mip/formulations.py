@@ -66,7 +66,7 @@ class Formulation(NamedTuple):
 
 
 def formulate(
-    problem: Any, grid: Grid, is_whole: bool, leeway: float, deadline: Deadline
+    problem: Any, grid: Grid, is_whole_space: bool, leeway: float, deadline: Deadline
 ) -> Formulation:
     """Build the model, or raise `TimeoutError`. Its objective is the linear part of the problem's.
 
@@ -89,7 +89,7 @@ def formulate(
     for i, scale in enumerate(scales):
         if deadline.has_passed():
             raise TimeoutError
-        if is_whole and isinstance(problem, Packing | Allocation):
+        if is_whole_space and isinstance(problem, Packing | Allocation):
             _limit_resource(model, stages, i, grid.lower[0, i], scale)
         else:
             objective += _follow_state(model, stages, i, grid, scale)

@@ -19,7 +19,7 @@ from corridor_mip.solver.pulp_model import Solver, linear
 from corridor_mip.stages.engine.corridor import StateCorridor, states_to_search
 from corridor_mip.stages.engine.dp import best_of
 from corridor_mip.stages.engine.grids import Grid
-from corridor_mip.stages.engine.inputs import are_whole
+from corridor_mip.stages.engine.inputs import are_integral
 from corridor_mip.stages.engine.staged import Staged
 from corridor_mip.stages.mip.formulations import formulate
 
@@ -52,8 +52,8 @@ def search_with_bound(
     kept = Step(incumbent, problem.objective(incumbent))
     if not problem.stages:
         return BoundedStep(replace(kept, is_exact=True, is_optimal=True), kept.objective)
-    grid, is_whole = states_to_search(problem, corridor, incumbent)
-    load = partial(_Model, problem, grid, is_whole, deadline, node_limit)
+    grid, is_whole_space = states_to_search(problem, corridor, incumbent)
+    load = partial(_Model, problem, grid, is_whole_space, deadline, node_limit)
     try:
         model = load(_LOOSENED)
     except TimeoutError:
@@ -80,7 +80,7 @@ def search_with_bound(
     bound = objective if is_exact else min(answer.bound, relaxation.bound)
     if is_refuted(bound, objective, sign=-1):
         bound = math.inf
-    step = Step(solution, objective, is_exact, is_optimal=is_exact and is_whole, stats=stats)
+    step = Step(solution, objective, is_exact, is_optimal=is_exact and is_whole_space, stats=stats)
     return BoundedStep(step, bound)
 
 
@@ -111,20 +111,20 @@ class _Model:
         self,
         problem: Staged,
         grid: Grid,
-        is_whole: bool,
+        is_whole_space: bool,
         deadline: Deadline,
         node_limit: int | None,
         leeway: float,
         has_objective: bool = True,
     ) -> None:
         self._problem, self._grid, self._deadline = problem, grid, deadline
-        self.formulation = formulate(problem, grid, is_whole, leeway, deadline)
+        self.formulation = formulate(problem, grid, is_whole_space, leeway, deadline)
         model, self._stages, _ = self.formulation
         if not has_objective:
             model.setObjective(linear((x, 0) for stage in self._stages for x in stage.variables))
         options = highs.node_limit(math.inf if node_limit is None else node_limit)
         values = [part for stage in self._stages for part in (stage.values, stage.state_values)]
-        self.solver = Solver(model, options, are_whole(np.hstack(values)), deadline)
+        self.solver = Solver(model, options, are_integral(np.hstack(values)), deadline)
 
     def solve(self, start: Ints | None = None) -> Answer:
         if start is None:

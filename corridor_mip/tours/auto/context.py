@@ -43,13 +43,13 @@ class Context:
         """Count one iteration, with `cycle` if it is a new best. Returns the gain."""
         search, circuit, before = self.search, self.circuit, self.best_value
         if search.stop_reason is not None and not search.has_ended_by_clock:
-            return 0.0
+            return 0.0  # a job that ended together with the last one must not pass a limit
         if cycle is not None and self.is_better(cycle):
             self.best, self.best_value = circuit.from_home(cycle), circuit.value(cycle)
             self.gained_at = self.scheduler.elapsed
         step = Step(circuit.route_of(self.best), self.best_value, is_optimal, is_optimal=is_optimal)
         search.record_step(step, source)
-        search.should_stop()
+        search.should_stop()  # notes a limit that this step has met, before the next one comes
         return before - self.best_value
 
     def offer(self, cycle: Ints | None, source: str, is_step: bool = False) -> float:
@@ -68,7 +68,9 @@ class Context:
 
     def record_bound(self, bound: float) -> None:
         if math.isfinite(bound):
-            self.search.record_bound(math.ceil(bound) if self.circuit.has_whole_values else bound)
+            self.search.record_bound(
+                math.ceil(bound) if self.circuit.has_integral_values else bound
+            )
 
     def seeds(self, count: int) -> list[int]:
         return self.search.rng.integers(1, 2**62, count).tolist()

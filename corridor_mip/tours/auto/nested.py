@@ -16,7 +16,10 @@ def search_nested(
     take: Callable[[SearchState], None],
     gives_up: Callable[[SearchState], bool] = lambda state: False,
 ) -> Result:
-    """`take` gets each step that gains, and every step if the outer search counts them."""
+    """`take` gets the first step, each that gains, and every one if the outer search counts them.
+
+    The first is passed on so that the caller sees the tour even if no step ever gains.
+    """
     limits = outer.limits
 
     def pass_on(state: SearchState) -> None:

@@ -110,7 +110,7 @@ def search_relaxed(search: Search) -> Relaxed | None:
         search.record_bound(search.state.best_objective)
     elif result.bound is not None:
         bound = _as_objective(circuit, result.bound, 1 - _ROUNDING)
-        search.record_bound(math.ceil(bound) if circuit.has_whole_values else bound)
+        search.record_bound(math.ceil(bound) if circuit.has_integral_values else bound)
     if runs is None:
         return None
     return Relaxed(runs.graph, circuit.from_home(cycle_of(relaxed, result.solution)))
@@ -119,16 +119,16 @@ def search_relaxed(search: Search) -> Relaxed | None:
 def _relaxation_of(tsp: RouteProblem) -> RouteProblem:
     """Without what Lin-Kernighan's network lacks. If time is the objective, on the distances."""
     circuit = circuit_of(tsp)
-    costs, is_whole = circuit.base_costs, circuit.has_whole_costs
+    costs, is_integral = circuit.base_costs, circuit.has_integral_costs
     if circuit.timing is not None and circuit.measure != "cost":
-        costs, is_whole = circuit.timing.travel, circuit.timing.is_whole
+        costs, is_integral = circuit.timing.travel, circuit.timing.is_integral
     arcs = circuit.fixed_arcs[(circuit.fixed_arcs < tsp.size).all(axis=1)]
     kept: RouteOptions = {"start": tsp.start, "end": tsp.end, "closed": tsp.closed}
     if costs.kind == MATRIX and not is_symmetric(costs.table):
         kept["fixed_arcs"] = arcs
     else:
         kept["fixed_edges"] = np.concatenate([arcs, circuit.fixed_edges])
-    return RouteProblem(costs, is_whole, **kept)
+    return RouteProblem(costs, is_integral, **kept)
 
 
 def _meets(circuit: Circuit, value: float, length: float) -> bool:
@@ -143,4 +143,4 @@ def _as_objective(circuit: Circuit, length: float, rounding: float) -> float:
         return length
     leaving = timing.opens[circuit.home or 0] if timing.minimizes_finish else 0.0
     finish = leaving + timing.service.sum() + length / timing.speed
-    return float(finish if timing.is_whole else finish * rounding)
+    return float(finish if timing.is_integral else finish * rounding)

@@ -60,7 +60,7 @@ def _route_through(tsp: RouteProblem, address: Ints) -> RouteProblem:
     between_cities = circuit.fixed_arcs[(circuit.fixed_arcs < tsp.size).all(axis=1)]
     return RouteProblem(
         circuit.base_costs._replace(table=circuit.costs.table[firsts]),
-        circuit.has_whole_costs,
+        circuit.has_integral_costs,
         start=None if tsp.start is None else address[tsp.start],
         end=None if tsp.end is None else address[tsp.end],
         closed=tsp.closed,

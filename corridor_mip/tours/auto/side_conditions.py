@@ -12,6 +12,7 @@ from corridor_mip.tours.auto.jobs.proof import PrecedenceBound
 from corridor_mip.tours.auto.jobs.working_day import DayBound, DayProof
 from corridor_mip.tours.auto.relaxed import has_few_conditions, search_relaxed
 from corridor_mip.tours.problem.route_problem import circuit_of
+from corridor_mip.workers.jobs import Job
 from corridor_mip.workers.scheduler import Scheduler
 
 
@@ -29,11 +30,18 @@ def search_with_conditions(search: Search) -> None:
 
 def _search_windows_or_precedences(context: Context, relaxed: Relaxed | None) -> None:
     """`relaxed` is given if the route has few conditions, and was first solved without them."""
-    penalised = PenalisedRuns(context, relaxed)  # Lin-Kernighan, with a price on broken rules
-    annealing = Annealing(context, only_polishes=lambda: penalised.is_promising)
-    beams = Beams(context, waits=lambda: penalised.is_about_to_gain)  # the DP
-    bound = PrecedenceBound(beams)  # branch-and-cut
-    context.scheduler.run(background=[bound, beams], drawn=[penalised, annealing])
+    heuristics: list[Job]
+    if relaxed is None:
+        heuristics = [Annealing(context)]
+        beams = Beams(context)  # the DP
+    else:
+        penalised = PenalisedRuns(context, relaxed)  # Lin-Kernighan, with a price on broken rules
+        heuristics = [penalised, Annealing(context, only_polishes=lambda: penalised.is_promising)]
+        beams = Beams(context, waits=lambda: penalised.is_about_to_gain)
+    exact: list[Job] = [beams]
+    if context.circuit.timing is None:  # branch-and-cut knows no times
+        exact.insert(0, PrecedenceBound(beams))
+    context.scheduler.run(background=exact, drawn=heuristics)
 
 
 def _search_working_day(context: Context) -> None:

@@ -50,7 +50,7 @@ class DayRelaxation:
         self._rules: Collection[VisitCut] = ()
         self._ages = np.zeros(0, np.int64)
         self._escape = _ESCAPE * (abs(value - graph.offset) - graph.floor)
-        self._scale = cost_scale(np.array([self._escape]), keep_whole=False)
+        self._scale = cost_scale(np.array([self._escape]), keep_integral=False)
         sizes = np.maximum(np.abs(graph.budgets), -graph.uses.min(axis=1, initial=0.0))
         self._units = 2.0 ** np.frexp(sizes / graph.size)[1]  # of the budgets' rows
         degrees = np.ones(2 * graph.size) if graph.is_directed else np.full(graph.size, 2.0)

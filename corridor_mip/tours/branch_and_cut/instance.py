@@ -49,7 +49,7 @@ class Instance:
     offset: float
     ceiling: float
     magnitude: float  # of the terms that were added up in the offset and the first tour
-    is_whole: bool
+    is_integral: bool
 
     @property
     def size(self) -> int:
@@ -82,21 +82,23 @@ class Instance:
 
     def step(self, value: float) -> float:
         """The tree looks only for tours that are at least this much better than `value`."""
-        wanted = 1.0 if self.is_whole else min(self._tolerance(value), _RESOLUTION * self.magnitude)
+        wanted = (
+            1.0 if self.is_integral else min(self._tolerance(value), _RESOLUTION * self.magnitude)
+        )
         return max(wanted, _RESOLUTION * self.ceiling)
 
     def proves(self, bound: float, value: float) -> bool:
         """Whether a tour of this value is optimal, if no open node has a lower bound."""
         objective = self.offset + value
         cancelled = (self.magnitude - abs(objective)) / 2
-        objective = round(objective) if self.is_whole else objective
-        tolerance = 1.0 if self.is_whole else self._tolerance(value)
+        objective = round(objective) if self.is_integral else objective
+        tolerance = 1.0 if self.is_integral else self._tolerance(value)
         is_close = self.step(value) <= tolerance and value - bound < tolerance
-        return is_close and survives_rounding(objective, cancelled, _ROUNDINGS, self.is_whole)
+        return is_close and survives_rounding(objective, cancelled, _ROUNDINGS, self.is_integral)
 
     def outer_bound(self, bound: float) -> float:
         """A bound of the tree's, in the costs of the problem."""
-        if self.is_whole and _ROUNDINGS * EPSILON * self.magnitude < 1 and math.isfinite(bound):
+        if self.is_integral and _ROUNDINGS * EPSILON * self.magnitude < 1 and math.isfinite(bound):
             return self.offset + math.ceil(bound)
         return self.offset + bound - _ROUNDINGS * EPSILON * self.magnitude
 
@@ -116,20 +118,20 @@ def whole_instance(circuit: Circuit, cycle: Ints) -> Instance:
     view = circuit.undirected_if_possible()
     if view.size <= SMALL or len(view.precedences) or not view.is_feasible(cycle):
         arcs = np.argwhere(view.matrix() < np.inf) if len(view.precedences) else all_arcs(view)
-        return graph_instance(edge_or_arc_graph(view, arcs), cycle, view.has_whole_costs, view)
+        return graph_instance(edge_or_arc_graph(view, arcs), cycle, view.has_integral_costs, view)
     if view.is_undirected:
         arcs = nearby_edges(view, network_of(view), _FIRST_CHORDS + 2)
     else:
         costs = view.matrix()
         arcs = cheapest_both_ways(costs - costs.min(axis=1, keepdims=True), _FIRST_CHORDS + 2)
     sample = edge_or_arc_graph(view, np.concatenate([arcs, arcs_of(cycle)]))
-    return graph_instance(sample, cycle, view.has_whole_costs, view, is_sample=True)
+    return graph_instance(sample, cycle, view.has_integral_costs, view, is_sample=True)
 
 
 def graph_instance(
     graph: Graph,
     cycle: Ints,
-    is_whole: bool,
+    is_integral: bool,
     circuit: Circuit | None = None,
     is_sample: bool = False,
 ) -> Instance:
@@ -149,12 +151,12 @@ def graph_instance(
 
     edges, costs, tour = edges[steps < 0], graph.costs[steps < 0], arcs_of(np.arange(size))
     free = np.concatenate([edges, tour[~is_fixed]]), np.append(costs, tour_costs[~is_fixed])
-    prepaid = _prepaid(size, *free, graph.is_directed, is_whole)
+    prepaid = _prepaid(size, *free, graph.is_directed, is_integral)
     prepaid_ends = prepaid[tour[~is_fixed]]
     offset = math.fsum([*prepaid_ends.ravel().tolist(), *tour_costs[is_fixed].tolist()])
     magnitude = max(magnitude, np.abs(prepaid_ends).sum())
     tour_costs = np.where(is_fixed, 0.0, tour_costs - prepaid[tour].sum(axis=1))
-    ceiling = max(2 * tour_costs.sum(), 1.0 if is_whole else PROOF_TOLERANCE * magnitude) or 1.0
+    ceiling = max(2 * tour_costs.sum(), 1.0 if is_integral else PROOF_TOLERANCE * magnitude) or 1.0
 
     costs = np.minimum(costs - prepaid[edges].sum(axis=1), ceiling)
     order = keys(edges, size).argsort()
@@ -174,7 +176,7 @@ def graph_instance(
         offset=offset,
         ceiling=float(ceiling),
         magnitude=float(magnitude),
-        is_whole=is_whole,
+        is_integral=is_integral,
     )
 
 
@@ -197,7 +199,7 @@ def _fixed(graph: Graph, places: Ints, has_more_arcs: bool) -> tuple[Bools, tupl
     return (nodes % 2 == 0) | np.isin(nodes // 2, steps[~can_turn]), rules
 
 
-def _prepaid(size: int, edges: Ints, costs: Floats, is_doubled: bool, is_whole: bool) -> Floats:
+def _prepaid(size: int, edges: Ints, costs: Floats, is_doubled: bool, is_integral: bool) -> Floats:
     """A price for each node, such that no edge costs less than its two ends."""
 
     def least(costs: Floats) -> Floats:
@@ -206,7 +208,7 @@ def _prepaid(size: int, edges: Ints, costs: Floats, is_doubled: bool, is_whole: 
         return np.where(lowest < np.inf, lowest, 0.0)
 
     if not is_doubled:
-        return least(costs) // 2 if is_whole else least(costs) / 2
+        return least(costs) // 2 if is_integral else least(costs) / 2
     is_exit = np.arange(size) % 2 == 1
     leaving = np.where(is_exit, least(costs), 0.0)
     return np.where(is_exit, leaving, least(costs - leaving[edges].sum(axis=1)))

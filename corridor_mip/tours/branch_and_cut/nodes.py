@@ -80,7 +80,7 @@ class NodeSolver:
             support = graph.in_use()
             prices = self._price(node, lp, solution, support)
             if not (cuts := self._separation.required(support)):
-                self._offer_if_whole(support)
+                self._offer_if_integral(support)
             if node.bound > incumbent.cutoff:
                 return []
             chords, gap = prices.attractive, incumbent.value - solution.objective
@@ -137,7 +137,7 @@ class NodeSolver:
                 incumbent.fix_edges(prices, lp.is_compiled)
         return prices
 
-    def _offer_if_whole(self, support: WeightedEdges) -> None:
+    def _offer_if_integral(self, support: WeightedEdges) -> None:
         if len(support.edges) == support.size:
             graph = Graph(support.size, support.edges, support.values, False, support.edges[:0])
             if (tour := graph.cycle_in(support.values)) is not None:

@@ -44,7 +44,7 @@ def day_bound(
     tree = _Tree(circuit, cycle, deadline, rounds)
     bound = run_aside(tree.least_open_bound, deadline)
     is_exact, bound = bound >= tree.target, min(bound, tree.target)
-    if circuit.has_whole_values and bound > -math.inf:
+    if circuit.has_integral_values and bound > -math.inf:
         bound = math.ceil(bound)
     return Finding(tree.cycle, is_exact, bound, {"rounds": tree.rounds, "nodes": tree.nodes})
 
@@ -59,7 +59,7 @@ class _Tree:
     @property
     def target(self) -> float:
         """The least bound that proves the incumbent."""
-        if self._circuit.has_whole_values:
+        if self._circuit.has_integral_values:
             return math.nextafter(self.value - 1, math.inf)
         return self.value - PROOF_TOLERANCE * abs(self.value) / 2
 

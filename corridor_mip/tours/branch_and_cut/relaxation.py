@@ -50,7 +50,7 @@ class Relaxation:
         self.edges = instance.tour_edges[:0]
         self.rows: list[Cut] = []
         self._limits, self._ages = np.zeros(0), np.zeros(0, np.int64)
-        self._scale = cost_scale(np.array([instance.ceiling]), keep_whole=False)
+        self._scale = cost_scale(np.array([instance.ceiling]), keep_integral=False)
         self._lp, degrees = WarmLP(), np.full(instance.size, 2.0)
         self._lp.add_rows(Rows(degrees, degrees, *Lines.empty(instance.size)))
         cost = np.array([_RELAXING_COST * instance.ceiling * self._scale])

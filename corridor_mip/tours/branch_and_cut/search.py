@@ -44,10 +44,10 @@ def search(
 
 
 def search_graph(
-    graph: Graph, is_whole: bool, deadline: Deadline, rounds: float = math.inf
+    graph: Graph, is_integral: bool, deadline: Deadline, rounds: float = math.inf
 ) -> Finding:
     """From the tour 0, 1, 2..., with at most `rounds` LPs."""
-    instance_at = partial(graph_instance, graph, is_whole=is_whole)
+    instance_at = partial(graph_instance, graph, is_integral=is_integral)
     return _grow(instance_at, np.arange(graph.size), deadline, rounds)
 
 
@@ -68,14 +68,14 @@ def _search_whole(circuit: Circuit, cycle: Ints, deadline: Deadline) -> Finding:
 
 
 def _search_arcs(circuit: Circuit, cycle: Ints, arcs: Ints, deadline: Deadline) -> Finding:
-    is_whole = circuit.has_whole_costs
+    is_integral = circuit.has_integral_costs
     if circuit.size <= 3:
         return _better_way(circuit, cycle, arcs)
     if circuit.is_feasible(cycle) and not len(circuit.precedences):
-        method = partial(search_graph, is_whole=is_whole, deadline=deadline)
+        method = partial(search_graph, is_integral=is_integral, deadline=deadline)
         return search_parts(circuit, cycle, arcs, method, deadline)
     graph = edge_or_arc_graph(circuit, arcs)
-    instance_at = partial(graph_instance, graph, is_whole=is_whole, circuit=circuit)
+    instance_at = partial(graph_instance, graph, is_integral=is_integral, circuit=circuit)
     return _checked(circuit, _grow(instance_at, cycle, deadline))
 
 

@@ -67,7 +67,9 @@ def day_problem(
     ]
     # Real costs of both signs can cancel, and leave a rounding that no grace covers.
     gains = -float(_least_costs(circuit).sum())
-    max_cost = with_grace(day.max_cost) + 4 * size * EPSILON * gains * (not circuit.has_whole_costs)
+    max_cost = with_grace(day.max_cost) + 4 * size * EPSILON * gains * (
+        not circuit.has_integral_costs
+    )
     latest, longest = _limits_of_reach(circuit, day, nodes, max_cost, gains)
     latest[:, pairs[pairs[:, 1] == 0, 0]] = -np.inf  # these would have to precede the start
     pairs = pairs[pairs[:, 1] != 0]

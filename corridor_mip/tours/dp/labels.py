@@ -137,7 +137,7 @@ def kernel_for(circuit: Circuit) -> Callable[..., int]:
 
 def _cutoff(circuit: Circuit, value: float, completion: Completion) -> float:
     """The highest bound of a label that may still lead to less than `value`."""
-    gain = 1 if circuit.has_whole_values else -1e-12 * abs(value)
+    gain = 1 if circuit.has_integral_values else -1e-12 * abs(value)
     return value - gain + completion.rounding if value < math.inf else value
 
 

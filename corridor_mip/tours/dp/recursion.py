@@ -104,7 +104,7 @@ class _Recursion:
             bounds[states == ends[-1]] = -np.inf
         best_length, best = self.circuit.length(self.cycle), self.cycle
         for index in np.argsort(bounds, kind="stable"):
-            rounding = 0.0 if self.circuit.has_whole_costs else 1e-13 * abs(twice[states[index]])
+            rounding = 0.0 if self.circuit.has_integral_costs else 1e-13 * abs(twice[states[index]])
             if bounds[index] >= best_length - rounding:
                 break
             length, cycle = self.lap_through(int(states[index]))

@@ -58,7 +58,7 @@ def search(
 def sums_are_precise(circuit: Circuit, length: float) -> bool:
     """Whether a DP that adds up arcs can tell a tour of this length from a shorter one."""
     has_no_gains = circuit.has_points or circuit.minimizes_finish
-    if length == math.inf or circuit.has_whole_values or has_no_gains:
+    if length == math.inf or circuit.has_integral_values or has_no_gains:
         return True
     table = circuit.costs.table
     gains = -table.min(axis=1).sum()  # the diagonal is 0

@@ -57,7 +57,7 @@ def _widest_hours(circuit: Circuit, day: Day, arcs: Ints, budget: float) -> Hour
     closes, is_fined = np.full(circuit.size, finish), day.is_soft & (day.late_costs > 0)
     closes[is_fined] = np.minimum(finish, day.due[is_fined] + budget / day.late_costs[is_fined])
     closes = np.minimum(closes * (1 + GRACE), timing.closes)
-    closes = np.floor(closes) if timing.is_whole else closes
+    closes = np.floor(closes) if timing.is_integral else closes
     return Hours(opens, closes, float(min(leaving, closes[home])))
 
 

@@ -41,8 +41,8 @@ class DayTimes(TimeRows):
         super().__init__(mtz, circuit, home, (origin, hours.opens - origin, hours.closes - origin))
         self._day, self._service = circuit.day, circuit.timing.service.tolist()
         self._depot = home if circuit.is_open else None
-        self._is_whole = circuit.timing.is_whole
-        self._noise = 0.0 if self._is_whole else 4 * GRACE * float(hours.closes.max())
+        self._is_integral = circuit.timing.is_integral
+        self._noise = 0.0 if self._is_integral else 4 * GRACE * float(hours.closes.max())
         self._due = (self._day.due - origin).tolist()
         self._last_leaving = hours.last_leaving - origin
         self.leaving = self._variable("leaving", self._opens[home], self._last_leaving)
@@ -171,7 +171,7 @@ class DayTimes(TimeRows):
         return later - earlier if later - earlier > self._noise else 0.0
 
     def _graced(self, limit: float) -> float:
-        return limit if self._is_whole else with_grace(limit)
+        return limit if self._is_integral else with_grace(limit)
 
     def _variable(self, name: str, lowest: float, highest: float) -> pulp.LpVariable:
         return self._mtz.model.problem.add_variable(f"day_{name}", lowest, highest)

@@ -22,4 +22,4 @@ def objective_with_tour_fixed(tsp: RouteProblem, cycle: Ints) -> float:
         raise InputError("the objective terms of your constraints are unbounded below")
     if value < math.inf and objective_terms(mtz.model) == mtz.own_objective:
         return circuit.value(cycle)
-    return int(value) if circuit.has_whole_values and value.is_integer() else value
+    return int(value) if circuit.has_integral_values and value.is_integer() else value

@@ -87,8 +87,8 @@ def _find(layers: list[_Layer], deadline: Deadline) -> Finding:
     if not len(layers[-1].heads):
         return Finding(None, is_exact=True)
     problem, flows = _model(layers, deadline)
-    is_whole = all((layer.costs % 1 == 0).all() for layer in layers)
-    solver = Solver(problem, {"solver": "simplex"}, is_whole, deadline)
+    is_integral = all((layer.costs % 1 == 0).all() for layer in layers)
+    solver = Solver(problem, {"solver": "simplex"}, is_integral, deadline)
     answer = solver.solve(deadline)
     stats: dict[str, float] = {"variables": solver.variable_count, "rows": solver.row_count}
     if answer.status != "optimal" or answer.values is None:

@@ -73,8 +73,8 @@ def find(
         options = NO_HEURISTICS
     try:
         mtz = _model(tsp, corridor, cycle, tighten, deadline)
-        is_whole = circuit.has_whole_values and tsp.constraints is None
-        solver = Solver(mtz.model.problem, options, is_whole, deadline)
+        is_integral = circuit.has_integral_values and tsp.constraints is None
+        solver = Solver(mtz.model.problem, options, is_integral, deadline)
     except TimeoutError:
         return Finding(None, is_exact=False)
     separator = C1Separator(mtz.graph, cycle, width) if is_narrow and width else None

@@ -130,7 +130,10 @@ class MTZModel(Assignment):
         """``sum(c * x) <= max_cost``."""
         if max_cost < np.inf:
             limit = with_grace(max_cost)
-            yield "day_max_cost", length <= (limit // 1 if self._circuit.has_whole_costs else limit)
+            yield (
+                "day_max_cost",
+                length <= (limit // 1 if self._circuit.has_integral_costs else limit),
+            )
 
     def _add_times(self, tighten: bool) -> None:
         windows = windows_near_zero(self._circuit, self.graph.arcs)

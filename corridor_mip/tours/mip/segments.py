@@ -41,7 +41,7 @@ def _path_through(circuit: Circuit, nodes: Ints) -> RouteProblem:
     np.fill_diagonal(costs, 0.0)
     return RouteProblem(
         plain_costs(MATRIX, UNROUNDED, costs),
-        circuit.has_whole_costs,
+        circuit.has_integral_costs,
         start=0,
         end=len(nodes) - 1,
         closed=False,

@@ -36,7 +36,7 @@ class Circuit:
     precedences: Ints  # (k, 2)
     fixed_arcs: Ints  # (k, 2); `costs` enforces these too
     fixed_edges: Ints  # (k, 2), in either direction
-    has_whole_costs: bool
+    has_integral_costs: bool
     has_symmetric_table: bool
     timing: Timing | None = None  # only if a window can be missed, or time is the objective
     day: Day | None = None  # only if it says more than `timing` does
@@ -75,17 +75,19 @@ class Circuit:
         return self.timing is not None and self.timing.minimizes_finish
 
     @cached_property
-    def has_whole_values(self) -> bool:
+    def has_integral_values(self) -> bool:
         """Whether the objective of every cycle is a whole number."""
         timing, day = self.timing, self.day
-        has_whole_times = timing is None or timing.is_whole
-        is_whole = self.has_whole_costs if self.measure == "cost" else True
+        has_integral_times = timing is None or timing.is_integral
+        is_integral = self.has_integral_costs if self.measure == "cost" else True
         if self.measure in ("finish_time", "duration") or (day is not None and day.is_soft.any()):
-            is_whole &= has_whole_times
+            is_integral &= has_integral_times
         if day is None:
-            return is_whole
+            return is_integral
         prices = np.append(day.prizes[day.is_optional], day.late_costs[day.is_soft])
-        return is_whole and bool((prices % 1 == 0).all() and prices.sum() < LARGEST_EXACT_INTEGER)
+        return is_integral and bool(
+            (prices % 1 == 0).all() and prices.sum() < LARGEST_EXACT_INTEGER
+        )
 
     @property
     def measure(self) -> str:
@@ -157,21 +159,21 @@ class Circuit:
         if len(cycle) == 1:
             return 0
         legs = self.prices(cycle, np.roll(cycle, -1))
-        length = float(legs.sum()) if self.has_whole_costs else math.fsum(legs.tolist())
-        return int(length) if self.has_whole_costs and length < math.inf else length
+        length = float(legs.sum()) if self.has_integral_costs else math.fsum(legs.tolist())
+        return int(length) if self.has_integral_costs and length < math.inf else length
 
     def value(self, cycle: Ints) -> float:
         """The objective. It is infinite if the cycle uses a missing arc or passes a limit."""
         length = self.length(cycle)
         if self.day is not None and length < math.inf:
             value = self._value_of_day(self.day, self.from_home(cycle), length)
-            return round(value) if self.has_whole_values and value < math.inf else float(value)
+            return round(value) if self.has_integral_values and value < math.inf else float(value)
         if self.timing is None or length == math.inf:
             return length
         finish = finish_time(self.timing, self.from_home(cycle))
         if finish < math.inf and not self.timing.minimizes_finish:
             return length
-        return int(finish) if self.timing.is_whole and finish < math.inf else finish
+        return int(finish) if self.timing.is_integral and finish < math.inf else finish
 
     def _value_of_day(self, day: Day, cycle: Ints, length: float) -> float:
         if length > with_grace(day.max_cost):

@@ -111,7 +111,7 @@ def _narrowed(timing: Timing, durations: Floats, precedes: Bools, home: int) -> 
     least = _least_times(timing, durations, home)
     opens = np.maximum(timing.opens, earliest_arrivals(timing, durations, home))
     closes, is_stop = timing.closes.copy(), np.arange(len(opens)) != home
-    margin = 0.0 if timing.is_whole else _ROUNDING * float(closes.max())
+    margin = 0.0 if timing.is_integral else _ROUNDING * float(closes.max())
     # An unreachable node keeps finite times, and its window closes before it opens.
     too_late = float(closes.max()) + 1
     opens, least = np.minimum(opens, too_late), np.minimum(least, too_late)

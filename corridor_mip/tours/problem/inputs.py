@@ -73,10 +73,10 @@ def matrix_from(source: Any) -> tuple[Floats, Labels]:
     return matrix, labels
 
 
-def has_whole_costs(matrix: Floats) -> bool:
+def has_integral_costs(matrix: Floats) -> bool:
     """Whether every tour's length is a whole number that float64 holds exactly."""
-    is_whole = all((block == np.floor(block)).all() for _, block in row_blocks(matrix))
-    return is_whole and _longest_tour(matrix) <= LARGEST_EXACT_INTEGER
+    is_integral = all((block == np.floor(block)).all() for _, block in row_blocks(matrix))
+    return is_integral and _longest_tour(matrix) <= LARGEST_EXACT_INTEGER
 
 
 def is_symmetric(matrix: Floats) -> bool:

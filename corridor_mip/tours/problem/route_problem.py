@@ -58,9 +58,9 @@ class RouteProblem:
     metric: str | None = None
 
     def __init__(
-        self, costs: Costs, has_whole_costs: bool, **options: Unpack[RouteOptions]
+        self, costs: Costs, has_integral_costs: bool, **options: Unpack[RouteOptions]
     ) -> None:
-        self._set_up(costs, has_whole_costs, **options)
+        self._set_up(costs, has_integral_costs, **options)
 
     @property
     def is_symmetric(self) -> bool:
@@ -80,8 +80,8 @@ class RouteProblem:
         route = np.array(self.check(tour))
         tails = route if self.closed and len(route) > 1 else route[:-1]
         costs = self._circuit.prices(tails, np.roll(route, -1)[: len(tails)]).tolist()
-        is_whole = self._circuit.has_whole_costs
-        return [int(cost) if is_whole and cost < np.inf else cost for cost in costs]
+        is_integral = self._circuit.has_integral_costs
+        return [int(cost) if is_integral and cost < np.inf else cost for cost in costs]
 
     def schedule(self, tour: Any, /) -> list[dict[str, Any]]:
         """The times at each stop of `tour`, in the order of `check`, and last at any return.
@@ -121,7 +121,7 @@ class RouteProblem:
     def _set_up(
         self,
         costs: Costs,
-        has_whole_costs: bool,
+        has_integral_costs: bool,
         *,
         labels: Iterable[Hashable] | None = None,
         start: Hashable | None = None,
@@ -168,7 +168,9 @@ class RouteProblem:
             day, clock = day_from(cities, nodes, worth, self.start, **rules)
             if has_times:
                 home = self.start if closed else None
-                self._times = times_from(cities, costs, has_whole_costs, home, day, clock, **travel)
+                self._times = times_from(
+                    cities, costs, has_integral_costs, home, day, clock, **travel
+                )
         consistency.require_consistent(
             cities, self.start, self.end, self.closed, binding_pairs(order, worth), arcs, edges
         )
@@ -191,7 +193,7 @@ class RouteProblem:
             precedences=order[is_needed],
             fixed_arcs=arcs,
             fixed_edges=edges,
-            has_whole_costs=has_whole_costs,
+            has_integral_costs=has_integral_costs,
             has_symmetric_table=costs.kind != MATRIX or inputs.is_symmetric(costs.table),
             timing=self._times.timing if self._times and self._times.can_bind else None,
             day=None if day is None or day.is_plain else day,
@@ -218,7 +220,7 @@ def _traits_of(day: Day) -> dict[str, bool]:
 def numeric_schedule(tsp: RouteProblem, times: Times, tour: Any) -> list[dict[str, Any]]:
     """`TSP.schedule`, with dates as numbers on the route's clock."""
     rows = schedule_of(times.timing, times.day, cycle_of(tsp, tour))
-    if times.timing.is_whole and rows[-1]["departure"] < np.inf:
+    if times.timing.is_integral and rows[-1]["departure"] < np.inf:
         return [{name: _as_whole(value) for name, value in row.items()} for row in rows]
     return rows
 
@@ -238,7 +240,7 @@ def started_at(tsp: AnyRoute, start: int) -> AnyRoute:
     circuit, pinned = tsp._circuit, copy.copy(tsp)
     pinned._set_up(
         circuit.base_costs,
-        circuit.has_whole_costs,
+        circuit.has_integral_costs,
         labels=tsp.labels,
         start=start,
         end=tsp.end,
@@ -268,7 +270,7 @@ def restricted(tsp: RouteProblem, cities: Ints, missing_cost: float = np.inf) ->
         None if city is None else cities.searchsorted(city) for city in (tsp.start, tsp.end)
     )
     return RouteProblem(
-        circuit.base_costs._replace(table=table), circuit.has_whole_costs, start=start, end=end,
+        circuit.base_costs._replace(table=table), circuit.has_integral_costs, start=start, end=end,
         closed=tsp.closed, precedences=order, fixed_arcs=arcs, fixed_edges=edges,
     )  # fmt: skip
 

@@ -28,8 +28,8 @@ class StopDetails(NamedTuple):
         """A column is one of numbers only if nothing is lost by that, as the zeros of 007 are."""
         cells = self.columns[name]
         if all(map(_is_plain_number, filter(None, cells))):
-            is_whole = all(float(c).is_integer() for c in cells if c)  # pandas pads with .0
-            kind = int if is_whole else float
+            is_integral = all(float(c).is_integer() for c in cells if c)  # pandas pads with .0
+            kind = int if is_integral else float
             return [kind(float(cell)) if cell else None for cell in cells]
         if all(type(cell) is not Text and _MIDNIGHT.fullmatch(cell) for cell in cells if cell):
             return [cell[:10] or None for cell in cells]

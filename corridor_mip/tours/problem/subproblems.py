@@ -76,7 +76,7 @@ def mirrored(circuit: Circuit) -> Circuit:
     home, nodes, timing = circuit.home or 0, np.arange(circuit.size), circuit.timing
     if timing is not None:
         horizon = timing.closes[home]
-        margin = 0.0 if timing.is_whole else _ROUNDING * horizon
+        margin = 0.0 if timing.is_integral else _ROUNDING * horizon
         opens, closes = (horizon - timing.closes).clip(min=0), horizon - timing.opens + margin
         timing = _on_matrix(timing, opens, closes, circuit.durations(nodes, nodes[:, np.newaxis]))
     precedences = circuit.closure.direct_pairs[:, ::-1]
@@ -125,7 +125,7 @@ def _circuit(
         precedences=np.unique(precedences[(precedences >= 0).all(axis=1)], axis=0),
         fixed_arcs=whole.fixed_arcs[:0],
         fixed_edges=edges[(edges >= 0).all(axis=1)],
-        has_whole_costs=whole.has_whole_costs,
+        has_integral_costs=whole.has_integral_costs,
         has_symmetric_table=False,
         timing=timing,
     )

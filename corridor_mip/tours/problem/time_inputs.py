@@ -53,7 +53,7 @@ def in_city_order(cities: Cities, travel_times: Floats, labels: list[Any] | None
 def times_from(
     cities: Cities,
     costs: Costs,
-    has_whole_costs: bool,
+    has_integral_costs: bool,
     home: int | None,
     day: Day,
     clock: Clock,
@@ -66,23 +66,25 @@ def times_from(
     windows = np.column_stack([day.opens, day.due])[: cities.count]
     hard = np.where(day.is_soft, math.inf, day.due)[: cities.count]
     service = _service(cities, service_times, clock)
-    travel, pace, is_whole = _travel(cities, costs, has_whole_costs, travel_times, speed, clock)
+    travel, pace, is_integral = _travel(
+        cities, costs, has_integral_costs, travel_times, speed, clock
+    )
     slowest = _longest_distance(travel) / pace
     last_opening = np.append(day.windows[:, 0], day.breaks[:, 0]).max()
     horizon = last_opening + service.sum() + day.breaks[:, 2].sum() + cities.count * slowest
     # A closing matters to the digit only if the route can leave later, or be late.
     given = [day.windows.ravel(), day.breaks.ravel(), [day.max_duration]]
     times = np.concatenate([service, *([day.opens] if day.has_plain_times else given)])
-    is_whole &= bool((times[times < math.inf] % 1 == 0).all())
+    is_integral &= bool((times[times < math.inf] % 1 == 0).all())
     # No route that is on time ends later. The windows often say so more sharply than the arcs,
     # which may hold a huge number that stands for "no road".
     last_closing = (hard + service).max() if home is None else hard[home]
     never = 2 * min(horizon, last_closing) + 1
-    is_whole &= bool(2 * never < LARGEST_EXACT_INTEGER)
+    is_integral &= bool(2 * never < LARGEST_EXACT_INTEGER)
     # An infinite arrival, over an arc with no travel time, has to be late.
     closes = np.minimum(hard, never)
-    closes = np.where(is_whole & (closes % 1 == 0), closes, closes * (1 + GRACE))
-    closes = np.floor(closes) if is_whole else closes
+    closes = np.where(is_integral & (closes % 1 == 0), closes, closes * (1 + GRACE))
+    closes = np.floor(closes) if is_integral else closes
     depot = np.zeros(int(home is None))
     timing = Timing(
         opens=day.opens,
@@ -91,7 +93,7 @@ def times_from(
         travel=travel,
         speed=pace,
         minimizes_finish=day.measure == "finish_time",
-        is_whole=is_whole,
+        is_integral=is_integral,
     )
     lacks_arcs = travel is not costs and bool(np.isinf(travel.table).any())
     is_timed = timing.minimizes_finish or not day.has_plain_times
@@ -110,7 +112,7 @@ def _service(cities: Cities, given: Any, clock: Clock) -> Floats:
 
 
 def _travel(
-    cities: Cities, costs: Costs, has_whole_costs: bool, matrix: Any, speed: Any, clock: Clock
+    cities: Cities, costs: Costs, has_integral_costs: bool, matrix: Any, speed: Any, clock: Clock
 ) -> tuple[Costs, float, bool]:
     """The distances, the speed, and whether their quotients are whole."""
     if matrix is not None and speed is not None:
@@ -125,7 +127,7 @@ def _travel(
     if matrix is not None:
         table = _travel_matrix(cities, matrix, clock)
         costs = plain_costs(MATRIX, UNROUNDED, table)
-        has_whole_costs = inputs.has_whole_costs(table)
+        has_integral_costs = inputs.has_integral_costs(table)
     if costs.kind == MATRIX and costs.table.min() < 0:
         tail, head = np.unravel_index(costs.table.argmin(), costs.table.shape)
         arc = f"from {cities.describe(int(tail))} to {cities.describe(int(head))}"
@@ -133,7 +135,7 @@ def _travel(
             "" if matrix is not None else "; the costs serve as times unless you pass travel_times="
         )
         raise InputError(f"the travel time {arc} is negative{hint}")
-    return costs, float(speed or 1), has_whole_costs and speed in (None, 1)
+    return costs, float(speed or 1), has_integral_costs and speed in (None, 1)
 
 
 def _travel_matrix(cities: Cities, matrix: Any, clock: Clock) -> Floats:

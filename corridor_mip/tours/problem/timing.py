@@ -19,7 +19,7 @@ class Timing(NamedTuple):
     travel: Costs  # the distances that `speed` turns into times
     speed: float
     minimizes_finish: bool
-    is_whole: bool  # every time along a route is a whole number
+    is_integral: bool  # every time along a route is a whole number
 
 
 def no_timing() -> Timing:

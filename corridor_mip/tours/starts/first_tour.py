@@ -123,9 +123,10 @@ def _through_required(tsp: RouteProblem, deadline: Deadline, rng: np.random.Gene
 def _gave_up(deadline: Deadline) -> BaseException:
     if deadline.is_interrupted:
         return KeyboardInterrupt()
+    advice = "give a time_limit" if deadline.remaining() == math.inf else "raise time_limit"
     return LimitError(
         "no feasible route was found in time, though one may exist; "
-        "raise time_limit, or pass a feasible route as initial"
+        f"{advice}, or pass a feasible route as initial"
     )
 
 

@@ -28,18 +28,18 @@ def repaired(tsp: RouteProblem, cycle: Ints, deadline: Deadline) -> Ints | None:
     width = 2
     while not deadline.has_passed():
         corridor = PositionCorridor(width, limit_jumps=False)
-        is_whole = holds_every_tour(corridor, circuit_of(tsp).size)
+        is_whole_space = holds_every_tour(corridor, circuit_of(tsp).size)
         # Proving a narrow corridor empty can take longer than finding a tour in a wider one.
-        share = deadline.within(None if is_whole else deadline.remaining() / 3)
+        share = deadline.within(None if is_whole_space else deadline.remaining() / 3)
         finding = mtz.find(tsp, corridor, cycle, share, options=FIRST_SOLUTION)
         if finding.cycle is not None:
             return finding.cycle
-        if is_whole and finding.is_exact:
+        if is_whole_space and finding.is_exact:
             needs = (
                 "uses existing arcs only" if tsp.constraints is None else "meets the constraints"
             )
             raise InfeasibleError(f"no route {needs}: the whole model has no solution")
-        if is_whole:
+        if is_whole_space:
             break
         width *= 2
     return None

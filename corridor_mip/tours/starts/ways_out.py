@@ -38,7 +38,7 @@ def _by_lateness(tsp: RouteProblem, day: Day, cycle: Ints) -> str:
     longest = legs.max(axis=1, where=legs < math.inf, initial=0.0).sum()
     never = 2 * (np.append(day.windows[:, 0], day.breaks).max() + longest + day.breaks[:, 2].sum())
     timing = timing._replace(
-        closes=np.full(circuit.size, never + 1), minimizes_finish=False, is_whole=False
+        closes=np.full(circuit.size, never + 1), minimizes_finish=False, is_integral=False
     )
     if (found := _searched(replace(circuit, timing=timing, day=day), cycle)) is None:
         return ""

@@ -56,6 +56,13 @@ def test_giving_up_is_not_called_infeasible(monkeypatch):
         cm.solve(case.tsp(), time_limit=0)
 
 
+def test_giving_up_with_no_time_limit_asks_for_one(monkeypatch):
+    monkeypatch.setattr(on_time, "SETTINGS", on_time.Settings(rounds_without_a_limit=0))
+    case = random_case(np.random.default_rng(1), 80, is_feasible=True, spread=80)
+    with pytest.raises(cm.LimitError, match="give a time_limit"):
+        cm.solve(case.tsp(), max_iterations=1)
+
+
 @pytest.mark.parametrize("uses_beam", [True, False])
 @pytest.mark.parametrize("seed", range(6))
 def test_a_hidden_route_is_found(seed, uses_beam, monkeypatch):

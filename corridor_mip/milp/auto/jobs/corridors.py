@@ -36,9 +36,9 @@ class Settings:
 SETTINGS = Settings()
 
 
-def one_job_per_neighbourhood(context: Context) -> list[Job]:
+def one_job_per_neighbourhood(context: Context) -> dict[str, Job]:
     sizes: dict[str, Size] = {}
-    return [CorridorStep(context, name, sizes) for name in NEIGHBOURHOODS]
+    return {name: CorridorStep(context, name, sizes) for name in NEIGHBOURHOODS}
 
 
 class CorridorStep(Job):

@@ -73,7 +73,9 @@ class HighsInProcess(Job):
         self._process: SolverProcess | None = None
         self._offered_cost = math.inf
         self._gained_at, self._mended_at = -math.inf, 0.0
-        self._is_cutting = self._had_turn = False
+        self._best_cost, self._anyone_gained_at = math.inf, 0.0
+        self._is_at_root = False  # whose end brings its best heuristics
+        self._had_turn = False
 
     def is_ready(self) -> bool:
         if not self.is_usable or self._whole.has_finished:
@@ -86,15 +88,17 @@ class HighsInProcess(Job):
 
     def _is_hopeful(self) -> bool:
         incumbent, elapsed = self._incumbent, self._scheduler.elapsed
+        # With no time limit the user wants a proof, so the opening never ends.
         limit = self._scheduler.search.limits.time_limit or math.inf
-        return (
-            self.seconds < max(SETTINGS.opening_seconds, SETTINGS.opening_share * limit)
-            or self._is_cutting  # its best heuristics come at the end of the root node
-            or incumbent.values is None
-            or incumbent.cost - incumbent.bound <= SETTINGS.narrow_gap * abs(incumbent.cost)
-            or elapsed - self._gained_at < SETTINGS.stall * elapsed
-            or incumbent.seconds_without_gain > SETTINGS.stall * elapsed
+        is_opening = self.seconds < max(SETTINGS.opening_seconds, SETTINGS.opening_share * limit)
+        if is_opening or incumbent.values is None:
+            return True
+        is_near_proof = incumbent.cost - incumbent.bound <= SETTINGS.narrow_gap * abs(
+            incumbent.cost
         )
+        has_gained_lately = elapsed - self._gained_at < SETTINGS.stall * elapsed
+        have_all_stalled = elapsed - self._anyone_gained_at > SETTINGS.stall * elapsed
+        return self._is_at_root or is_near_proof or has_gained_lately or have_all_stalled
 
     def next_task(self) -> Task:
         self._had_turn = True
@@ -108,6 +112,8 @@ class HighsInProcess(Job):
         """Take in the news, pass on the incumbent, and pause the process if its turn is over."""
         whole, incumbent = self._whole, self._incumbent
         self._listen()
+        if incumbent.cost < self._best_cost:
+            self._best_cost, self._anyone_gained_at = incumbent.cost, self._scheduler.elapsed
         if self.seconds > 2 * self._mended_at + SETTINGS.first_mending_seconds:
             self._mended_at = self.seconds
             if not whole.has_finished and whole.mend_scaling():
@@ -141,7 +147,7 @@ class HighsInProcess(Job):
         if self._whole.take(answer, is_cut_short=self._scheduler.deadline.has_passed()):
             self._offered_cost, self._gained_at = self._incumbent.cost, self._scheduler.elapsed
         if answer.values is None:
-            self._is_cutting = math.isfinite(answer.bound) and not answer.nodes
+            self._is_at_root = math.isfinite(answer.bound) and not answer.nodes
         if answer.status != "running":
             self.close()
 

@@ -79,9 +79,9 @@ class Beams(Job):
 
     def __init__(self, context: Context, waits: Callable[[], bool] = lambda: False) -> None:
         self.context, self.waits = context, waits
-        self._is_wide = suits_a_wide_beam(context.circuit)
+        self._needs_no_corridor = suits_a_wide_beam(context.circuit)
         self._directions: dict[bool, Direction] = {}
-        self._runs = self._wide_runs()
+        self._runs = self._growing_beams()
         self._last_value = math.inf  # of the incumbent when the runs last came to an end
 
     @property
@@ -92,7 +92,7 @@ class Beams(Job):
         return self.has_work and not self.waits()
 
     def next_task(self) -> Task:
-        return self._wide_task() if self._is_wide else self._narrow_task()
+        return self._whole_problem_task() if self._needs_no_corridor else self._narrow_task()
 
     def _narrow_task(self) -> Task:
         context = self.context
@@ -101,7 +101,7 @@ class Beams(Job):
         run = partial(_narrow, context.circuit, context.best, context.seeds(1)[0], deadline)
         return Task(run, partial(context.offer, source=self.name), is_portable=True)
 
-    def _wide_task(self) -> Task:
+    def _whole_problem_task(self) -> Task:
         context, circuit, (beam, is_mirrored) = self.context, self.context.circuit, next(self._runs)
         budget = context.budget.part(SETTINGS.time_share)
         memory = SETTINGS.memory - SETTINGS.matrix_bytes_per_arc * circuit.size**2
@@ -111,10 +111,10 @@ class Beams(Job):
         if beam is None and is_mirrored:
             self._last_value = context.best_value
         direction = self._directions.get(is_mirrored, Direction(circuit, is_mirrored))
-        run = partial(_wide, circuit, direction, context.best, search, budget.deadline)
+        run = partial(_whole_problem, circuit, direction, context.best, search, budget.deadline)
         return Task(run, self._take, is_portable=True)
 
-    def _wide_runs(self) -> Iterator[tuple[int | None, bool]]:
+    def _growing_beams(self) -> Iterator[tuple[int | None, bool]]:
         """Each is a beam, or None for all labels, and whether to go backwards."""
         beam, circuit = SETTINGS.first_beam, self.context.circuit
         most = SETTINGS.most_labels if circuit.timing is None else SETTINGS.most_timed_labels
@@ -143,23 +143,18 @@ def _narrow(circuit: Circuit, cycle: Ints, seed: int, deadline: Deadline) -> Int
     return by_stretches(circuit, cycle, SETTINGS.narrow_stretch, seed, search, deadline)
 
 
-def _wide(
+def _whole_problem(
     circuit: Circuit, direction: Direction, cycle: Ints, search: LabelSearch, deadline: Deadline
 ) -> tuple[Finding, Direction]:
     """The result is exact only if its cycle, or else `cycle`, is optimal."""
-    value, bound = circuit.value(cycle), -math.inf
+    value = circuit.value(cycle)
     if circuit.minimizes_finish:
-        # Any route that is back sooner will do, and saying so narrows every window.
-        sooner = value - 1 if circuit.has_whole_values else value * (1 - SETTINGS.least_gain)
-        direction = Direction(finishing_by(circuit, sooner), direction.is_mirrored)
-        bound = _earliest_finish(circuit)
-    if direction.completion is None:
-        problem = mirrored(direction.circuit) if direction.is_mirrored else direction.circuit
-        direction = replace(direction, circuit=problem, completion=by_assignment(problem))
-    if circuit.timing is not None and not circuit.minimizes_finish:
-        direction = _with_walks(direction, value, search.beam, deadline)
-    assert direction.completion is not None
-    if not circuit.minimizes_finish:
+        direction, bound = _for_earlier_finish(circuit, direction, value), _earliest_finish(circuit)
+    else:
+        direction = _with_completion(direction)
+        if circuit.timing is not None:
+            direction = _with_walks(direction, value, search.beam, deadline)
+        assert direction.completion is not None
         bound = direction.completion.bound
     turn = reversed_cycle if direction.is_mirrored else np.asarray
     try:
@@ -168,10 +163,24 @@ def _wide(
         return Finding(None, False, bound), direction
     found, is_exact = None if finding.cycle is None else turn(finding.cycle), finding.is_exact
     if found is not None:
-        is_any_sooner = circuit.minimizes_finish and direction.is_mirrored
-        is_exact &= circuit.is_feasible(found) and not is_any_sooner
+        # Backwards, the DP finds the route that can leave latest, which need not finish earliest.
+        has_other_objective = circuit.minimizes_finish and direction.is_mirrored
+        is_exact &= circuit.is_feasible(found) and not has_other_objective
         value = min(value, circuit.value(found))
     return Finding(found, is_exact and sums_are_precise(circuit, value), bound), direction
+
+
+def _for_earlier_finish(circuit: Circuit, direction: Direction, finish: float) -> Direction:
+    """Any route that is back sooner will do, and saying so narrows every window."""
+    sooner = finish - 1 if circuit.has_integral_values else finish * (1 - SETTINGS.least_gain)
+    return _with_completion(Direction(finishing_by(circuit, sooner), direction.is_mirrored))
+
+
+def _with_completion(direction: Direction) -> Direction:
+    if direction.completion is not None:
+        return direction
+    problem = mirrored(direction.circuit) if direction.is_mirrored else direction.circuit
+    return replace(direction, circuit=problem, completion=by_assignment(problem))
 
 
 def _with_walks(

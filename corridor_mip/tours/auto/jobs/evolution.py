@@ -121,11 +121,8 @@ class Evolution(Runs):
         return ParallelTask(runs, take, is_portable=True)
 
     def _breeding(self, population: Population, pacing: Pacing, workers: int) -> Task:
-        context, length, started = (
-            self.context,
-            self.context.circuit.length,
-            self.context.scheduler.elapsed,
-        )
+        context = self.context
+        length, started = context.circuit.length, context.scheduler.elapsed
         workers, generations = min(workers, len(population)), pacing.generations
         self._leader = min(context.best, self._leader, key=length)
         best, loss = tour_of(self.graph.network, self._leader), pacing.entropy_share(workers)
@@ -160,7 +157,8 @@ class Evolution(Runs):
             self.remember(self.graph.cycle_of(tour))
         self.end_run()
         self._run = None
-        if len(population) <= self._size + search.workers:
+        was_of_planned_size = len(population) <= self._size + search.workers  # a last run is larger
+        if was_of_planned_size:
             measured = pacing.core_seconds / len(population)  # too low if the clock stood still
             self._seconds_per_tour = max(measured, self._expected_seconds / 4)
         most = SETTINGS.most_counted_tours if search.counts_steps else SETTINGS.most_tours

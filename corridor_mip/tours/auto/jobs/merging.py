@@ -85,7 +85,7 @@ def merge(
         )
         rounds = part.limit(SETTINGS.counted_rounds)
         method = partial(
-            search_graph, is_whole=view.has_whole_costs, deadline=part.deadline, rounds=rounds
+            search_graph, is_integral=view.has_integral_costs, deadline=part.deadline, rounds=rounds
         )
         cycle, finding = search_chords(view, cycle, chords_of(view, cycle, chords), method)
         part.book_solve(finding.is_exact)

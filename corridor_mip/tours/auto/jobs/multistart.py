@@ -28,7 +28,7 @@ SETTINGS = Settings()
 
 
 def _search(
-    searcher: LinKernighan,
+    lin_kernighan: LinKernighan,
     cycle: Ints,
     restart: int | None,
     seed: int,
@@ -37,8 +37,8 @@ def _search(
 ) -> Ints:
     """One worker's share of a round. With the seed `restart` it begins on a new tour."""
     if restart is not None:
-        cycle = searcher.restart(cycle, restart, deadline)
-    return searcher.improve(cycle, seed, effort, deadline)
+        cycle = lin_kernighan.restart(cycle, restart, deadline)
+    return lin_kernighan.improve(cycle, seed, effort, deadline)
 
 
 class MultiStart(Runs):
@@ -57,7 +57,8 @@ class MultiStart(Runs):
     def first_round(self) -> Task:
         context = self.context
         self._take(context.best, effort=0)
-        run = partial(_search, self.graph, context.best, 0, 0, 0, context.deadline)
+        descend = partial(_search, restart=0, seed=0, effort=0)
+        run = partial(descend, self.graph, context.best, deadline=context.deadline)
         return ParallelTask([run], partial(self._take_round, 0))
 
     def next_round(self, workers: int) -> Task:

@@ -35,38 +35,39 @@ SETTINGS = Settings()
 class Relaxed(NamedTuple):
     """What the search of the route without its conditions has left."""
 
-    search: LinKernighan
+    lin_kernighan: LinKernighan
     cycle: Ints
 
 
 class PenalisedRuns(Job):
-    """Without a `relaxed` search it has no work."""
+    """It `is_promising` while the best route is not much longer than the relaxation's."""
 
     name = "lin-kernighan"
     most_running = math.inf
 
-    def __init__(self, context: Context, relaxed: Relaxed | None) -> None:
+    def __init__(self, context: Context, relaxed: Relaxed) -> None:
         self._context, self._relaxed = context, relaxed
-        self.is_promising = relaxed is not None
+        self.is_promising = True
 
     @property
     def is_about_to_gain(self) -> bool:
         """Whether the best route is still the first, which is not worth an exact method's time."""
-        is_early = self._relaxed is not None and self.started < SETTINGS.first_runs
-        return is_early and not self.gains
+        return self.started < SETTINGS.first_runs and not self.gains
 
     def is_ready(self) -> bool:
-        return self._relaxed is not None and (
-            self.is_promising or self.started < SETTINGS.first_runs
-        )
+        return self.is_promising or self.started < SETTINGS.first_runs
 
     def next_task(self) -> Task:
-        assert self._relaxed is not None
         context, is_return_due = self._context, (self.started + 1) % SETTINGS.runs_per_return == 0
         returns = not self.started or (is_return_due and not self._is_within(SETTINGS.near))
         cycle, (seed,) = self._relaxed.cycle if returns else context.best, context.seeds(1)
         run = partial(
-            _by_penalties, self._relaxed.search, context.circuit, cycle, seed, context.deadline
+            _by_penalties,
+            self._relaxed.lin_kernighan,
+            context.circuit,
+            cycle,
+            seed,
+            context.deadline,
         )
         return Task(run, self._take, is_portable=True)
 
@@ -76,22 +77,23 @@ class PenalisedRuns(Job):
         return gain
 
     def _is_within(self, factor: float) -> bool:
-        assert self._relaxed is not None
-        length = self._relaxed.search.circuit.length
+        length = self._relaxed.lin_kernighan.circuit.length
         return length(self._context.best) <= factor * length(self._relaxed.cycle)
 
 
 def _by_penalties(
-    search: LinKernighan, circuit: Circuit, cycle: Ints, seed: int, deadline: Deadline
+    lin_kernighan: LinKernighan, circuit: Circuit, cycle: Ints, seed: int, deadline: Deadline
 ) -> Ints | None:
     """Lin-Kernighan, and then annealing to mend what conditions are still broken."""
-    improve = partial(penalised_search.improve, search, circuit, seed=seed, deadline=deadline)
+    improve = partial(
+        penalised_search.improve, lin_kernighan, circuit, seed=seed, deadline=deadline
+    )
     effort = min(SETTINGS.effort * circuit.size, SETTINGS.most_effort)
     is_strict = circuit.is_feasible(cycle) and seed % 2 == 1
     found = improve(cycle, effort=effort, is_strict=is_strict)
-    is_asymmetric = search.is_directed and not search.circuit.has_points
+    is_asymmetric = lin_kernighan.is_directed and not lin_kernighan.circuit.has_points
     if is_asymmetric and not circuit.is_feasible(found):
-        found = far_swaps.mend(search, circuit, found, seed, 2 * effort, deadline)
+        found = far_swaps.mend(lin_kernighan, circuit, found, seed, 2 * effort, deadline)
         found = improve(found, effort=effort // 2, is_strict=True)
     if circuit.is_feasible(found) or deadline.has_passed():
         return found

@@ -147,15 +147,12 @@ class PrecedenceBound(_TreeJob):
     def __init__(self, beams: Beams) -> None:
         context = beams.context
         super().__init__(context)
-        self._applies = context.circuit.timing is None
-        self._beams, self._first_step = (
-            beams,
-            context.search.state.iteration + SETTINGS.steps_before,
-        )
+        self._beams = beams
+        self._first_step = context.search.state.iteration + SETTINGS.steps_before
 
     def is_ready(self) -> bool:
         context, beams = self._context, self._beams
-        if not self._applies or beams.waits():
+        if beams.waits():
             return False
         is_idle = not beams.has_work and context.search.state.iteration >= self._first_step
         if not self.started:

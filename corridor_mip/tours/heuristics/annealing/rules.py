@@ -97,7 +97,7 @@ def _order_rules(circuit: Circuit) -> dict[str, Any]:
 def _time_rules(circuit: Circuit, day: Day, closes: Floats) -> dict[str, Any]:
     timing, home = circuit.timing or no_timing(), circuit.home or 0
     times = BY_STRETCHES if day.has_plain_times and circuit.size <= MOST_NODES else BY_WALKS
-    breaks, grace = day.breaks.copy(), 1 + (0 if timing.is_whole else GRACE / 2)
+    breaks, grace = day.breaks.copy(), 1 + (0 if timing.is_integral else GRACE / 2)
     breaks[:, 1] = np.diagonal(day.rests)[0, :-1] * grace
     opens = day.opens[home]
     leaving = min(day.due[home], closes.max(), *breaks[:, 1]) if day.leaves_freely else opens

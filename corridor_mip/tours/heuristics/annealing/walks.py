@@ -151,7 +151,7 @@ def turn_dial(rules: Rules, route: Route) -> None:
         for place in range(route.counters.count - 1, 0, -1):
             wait = route.before[route.lap[place]].wait
             step = min(wait, route.after[route.lap[0]].slack) if wait > 0 else step
-    if rules.timing.is_whole:
+    if rules.timing.is_integral:
         step = np.ceil(step) if step > 0 else np.floor(step)
     dials[dial] = min(max(dials[dial] + step, low), high)
     dials[0] = min(_begin(rules, route.lap[0], dials[0]), rules.dial_ranges[0, 1])
