@@ -1,6 +1,7 @@
 """What the error says if a model is infeasible, or if no solution was found in time."""
 
 import re
+from concurrent.futures import Future
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +13,7 @@ from corridor_mip.core.clock import Deadline
 from corridor_mip.core.search import Search
 from corridor_mip.core.stopping import Limits
 from corridor_mip.milp import answers
+from corridor_mip.milp.auto import plan
 from corridor_mip.milp.auto.incumbent import Incumbent
 from corridor_mip.milp.explanations import broken_rows
 from corridor_mip.solver.conflict import conflict_in
@@ -101,6 +103,13 @@ def test_with_no_solution_the_error_names_the_rows_that_the_nearest_point_breaks
         cm.solve(model, max_iterations=1, workers=1)
     assert f"The nearest point breaks {min(counts)} of the 6 rows:" in str(error.value)
     assert str(error.value).count("missed by") == min(counts)
+    assert "compiled" not in str(error.value)
+
+
+def test_the_error_says_so_if_the_heuristics_never_ran(corridors_alone, monkeypatch):
+    monkeypatch.setattr(plan, "start_loading", lambda _: Future())
+    with pytest.raises(cm.LimitError, match="before the heuristics were compiled"):
+        cm.solve(market_split(), time_limit=0.1)
 
 
 def test_a_later_point_that_breaks_more_rows_is_not_the_nearest():

@@ -30,10 +30,11 @@ def run(search: Search) -> None:
     whole, scheduler = WholeModel(search, incumbent, to_mend), Scheduler(search)
     with closing(highs.HighsInProcess(scheduler, whole)) as in_process, scheduler:
         highs.try_first(scheduler, whole)
-        if not milp._is_linear_program and _load_kernels(scheduler, in_process):
+        lacks_kernels = not milp._is_linear_program and not _load_kernels(scheduler, in_process)
+        if not milp._is_linear_program and not lacks_kernels:
             exact = [in_process, highs.HighsInThread(scheduler, whole, in_process)]
             _run_jobs(scheduler, whole, exact, to_mend)
-    _explain_the_end(search, incumbent, whole)
+    _explain_the_end(search, whole, lacks_kernels)
 
 
 def _run_jobs(
@@ -85,14 +86,20 @@ def _load_kernels(scheduler: Scheduler, in_process: Job) -> bool:
     return True
 
 
-def _explain_the_end(search: Search, incumbent: Incumbent, whole: WholeModel) -> None:
+def _explain_the_end(search: Search, whole: WholeModel, lacks_kernels: bool) -> None:
     """Raise if there is no solution, and warn if HiGHS could prove nothing."""
+    incumbent = whole.incumbent
     if not search.history and search.deadline.is_interrupted:
         raise KeyboardInterrupt
     trouble = None if whole.is_trusted else scaling_trouble(incumbent.milp)
     stop = f" (stopped by {search.stop_reason})" if search.should_stop() else ""
     if not search.history:
         message = "; ".join(filter(None, [f"no feasible solution was found{stop}", trouble]))
+        if lacks_kernels:
+            message += (
+                ". Time ran out before the heuristics were compiled or loaded, so only HiGHS "
+                "searched; raise the time limit, or call warm_up() first"
+            )
         if incumbent.nearest is not None:
             message += f". {broken_rows(incumbent.milp, incumbent.nearest)}"
         raise LimitError(message)

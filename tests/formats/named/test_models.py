@@ -208,6 +208,9 @@ def test_the_command_says_that_a_model_is_unbounded(shop, capsys):
 
 @pytest.mark.parametrize("name", ["glass4", "mkc", "seymour"])
 def test_a_public_model_gets_a_solution_and_a_true_bound(data, optima, name):
-    result = cm.solve(cm.read(data / "miplib" / f"{name}.mps.gz"), time_limit=3)
+    milp = cm.read(data / "miplib" / f"{name}.mps.gz")
+    result = cm.solve(
+        milp, time_limit=300, stop=lambda state: state.iteration >= 3 and state.bound is not None
+    )
     listed = optima("miplib")[name]
     assert result.bound <= listed <= result.objective + 1e-6 * abs(listed)
