@@ -40,10 +40,10 @@ lot_sizing = runpy.run_path(str(Path(__file__).parents[1] / "models" / "lot_sizi
 ]
 
 
-def by_highs(path: Path, seconds: float, threads: int = 2) -> Run:
+def by_highs(path: Path, seconds: float, **options: object) -> Run:
     """Call it in a new thread, since HiGHS keeps its number of threads for each thread."""
     highs, trace = highspy.Highs(), []
-    options = {"time_limit": float(seconds), "threads": threads, "parallel": "on"}
+    options = {"time_limit": float(seconds), "threads": 2} | options
     for name, value in {"output_flag": False, **options}.items():
         highs.setOptionValue(name, value)
     highs.readModel(str(path))
@@ -211,15 +211,15 @@ def easy_milps(data: Path) -> Table:
 
 
 def parallel_tree(data: Path) -> Table:
-    """What a second thread gives HiGHS on the easy models, where a proof is in reach."""
+    """What its parallel tree search gives HiGHS on the easy models, where a proof is in reach."""
     rows = []
     with TemporaryDirectory() as folder:
         for name, model in _easy_models().items():
             model.writeMPS(path := f"{folder}/model.mps", with_objsense=True)
             rows.append([name])
-            for threads in (1, 2):
+            for options in ({"threads": 1}, {"parallel": "on"}):
                 with ThreadPoolExecutor(1) as thread:
-                    run = thread.submit(by_highs, Path(path), SECONDS, threads).result()
+                    run = thread.submit(by_highs, Path(path), SECONDS, **options).result()
                 rows[-1].append(f"{run.seconds:.2f}")
     return Table(["model", "one thread, s", "two threads, s"], rows)
 
