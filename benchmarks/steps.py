@@ -118,7 +118,7 @@ def point_tree_ablation(data: Path) -> Table:
     """The nearest-neighbour tour, with which every search on points begins."""
     load_kernels()
     rows = []
-    for size in (5000, 20_000, 80_000):
+    for size in (5000, 20_000):
         build = partial(nearest_neighbour, uniform(size))
         with patch("corridor_mip.tours.heuristics.nearest_neighbour._FEWEST_INDEXED", size + 1):
             scanning = best_seconds(build, 1)

@@ -2,7 +2,8 @@
 
 Such a swap changes only three arcs, and can move half of the tour past the other half.
 Lin-Kernighan makes many at once, which scrambles the order. Here each is judged by itself: by its
-cost, plus a rising price for each broken condition.
+cost, plus a rising price for each broken condition. On random costs, a route can end at twice the
+length without it (the benchmark ``far-swaps``).
 """
 
 import math

@@ -1,4 +1,8 @@
-"""HiGHS on the whole model, for the bound and the proof: in a process, or else in a thread."""
+"""HiGHS on the whole model, for the bound and the proof: in a process, or else in a thread.
+
+It keeps to one worker. Its parallel tree search ends a proof only about a tenth sooner on two cores
+(the benchmark ``parallel-tree``), and has to be chosen before it is known whether corridors pay.
+"""
 
 import math
 import time
