@@ -41,10 +41,14 @@ lot_sizing = runpy.run_path(str(Path(__file__).parents[1] / "models" / "lot_sizi
 
 
 def by_highs(path: Path, seconds: float, **options: object) -> Run:
-    """Call it in a new thread, since HiGHS keeps its number of threads for each thread."""
+    with ThreadPoolExecutor(1) as thread:  # HiGHS keeps its number of threads for each thread
+        return thread.submit(_run_highs, path, seconds, options).result()
+
+
+def _run_highs(path: Path, seconds: float, options: dict[str, object]) -> Run:
     highs, trace = highspy.Highs(), []
-    options = {"time_limit": float(seconds), "threads": 2} | options
-    for name, value in {"output_flag": False, **options}.items():
+    usual = {"output_flag": False, "time_limit": float(seconds), "threads": 2}
+    for name, value in (usual | options).items():
         highs.setOptionValue(name, value)
     highs.readModel(str(path))
     started = time.perf_counter()
@@ -69,8 +73,7 @@ def _runs_on(model: Model) -> dict[str, Run]:
     with without_extra():
         runs = {_AUTO: by_auto(milp, SECONDS)}
     runs[_WITH_EXTRA] = by_auto(milp, SECONDS)
-    with ThreadPoolExecutor(1) as thread:
-        runs["HiGHS"] = thread.submit(by_highs, model.path, SECONDS).result()
+    runs["HiGHS"] = by_highs(model.path, SECONDS)
     if cp_sat := by_peer("CP-SAT", model):
         runs["CP-SAT"] = cp_sat
         runs[_BETTER] = min(runs["HiGHS"], cp_sat, key=lambda run: run.gap(model.listed))
@@ -218,8 +221,7 @@ def parallel_tree(data: Path) -> Table:
             model.writeMPS(path := f"{folder}/model.mps", with_objsense=True)
             rows.append([name])
             for options in ({"threads": 1}, {"parallel": "on"}):
-                with ThreadPoolExecutor(1) as thread:
-                    run = thread.submit(by_highs, Path(path), SECONDS, **options).result()
+                run = by_highs(Path(path), SECONDS, **options)
                 rows[-1].append(f"{run.seconds:.2f}")
     return Table(["model", "one thread, s", "two threads, s"], rows)
 

@@ -69,10 +69,15 @@ def is_vague(name: str) -> bool:
     return _VAGUE.fullmatch(stem_of(name)) is not None
 
 
+def is_count_of_slots(name: str, cells: Sequence[str]) -> bool:
+    """Plain numbers under a name such as "hours" or "slot" are no windows."""
+    return role_of(name) == WINDOW and all(map(is_number, cells))
+
+
 def is_clear_alone(name: str, cells: Sequence[str]) -> bool:
     """Whether a column is surely a window, or one end of it, with no partner to bear that out."""
     is_clear = has_clock(cells) or seconds_in(name) or _CLEAR_ALONE.fullmatch(stem_of(name))
-    is_count = role_of(name) == WINDOW and all(map(is_number, cells))
+    is_count = is_count_of_slots(name, cells)
     return bool(is_clear) and not is_vague(name) and not is_count and not is_one_date(cells)
 
 

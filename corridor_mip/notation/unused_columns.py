@@ -22,6 +22,7 @@ from corridor_mip.notation.stop_columns import (
     WINDOW,
     WINDOW_ROLES,
     has_clock,
+    is_count_of_slots,
     is_one_date,
     is_one_plan,
     is_vague,
@@ -156,11 +157,6 @@ def _could_be_time(cell: str) -> bool:
     return bool(re.match(r"\d|\[.*\d", cell) or is_time(cell))
 
 
-def _is_count_of_slots(name: str, sample: list[str]) -> bool:
-    """Plain numbers under a name such as "hours" or "slot" are no windows."""
-    return role_of(name) == WINDOW and all(map(is_number, sample))
-
-
 def _is_amount_of_time(name: str, sample: list[str]) -> bool:
     return (seconds_in(name) or DAY) < DAY or _is_mostly(is_duration, sample)
 
@@ -169,19 +165,19 @@ def _holds_stays(name: str, sample: list[str]) -> bool:
     if role_of(name) == SERVICE or _LIKE_STAYS.fullmatch(stem_of(name)):
         return True
     names_end = any(role_of(word) in WINDOW_ROLES for word in words_in(name))
-    has_other_role = (names_end or role_of(name)) and not _is_count_of_slots(name, sample)
+    has_other_role = (names_end or role_of(name)) and not is_count_of_slots(name, sample)
     return _is_amount_of_time(name, sample) and not has_other_role
 
 
 def _is_named_as_window(name: str, sample: list[str]) -> bool:
-    if _is_count_of_slots(name, sample) or (is_vague(name) and is_one_date(sample)):
+    if is_count_of_slots(name, sample) or (is_vague(name) and is_one_date(sample)):
         return False
     return role_of(name) is not None or _is_amount_of_time(name, sample)
 
 
 def _as_times_in_words(name: str, sample: list[str], stated: Stated) -> tuple[str, str] | None:
     words = {cell.casefold() for cell in sample}
-    is_slot = role_of(name) == WINDOW and not _is_count_of_slots(name, sample)
+    is_slot = role_of(name) == WINDOW and not is_count_of_slots(name, sample)
     if len(words) > 1 and (is_slot or all(map(_WEEKDAY.fullmatch, words))):
         return _AS_WINDOWS
     if any(map(_TIME_IN_NOTE.search, words)):
